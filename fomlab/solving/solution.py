@@ -117,7 +117,10 @@ def exactly(value: float, digits: int, doubt: float = 0) -> str:
         return str(simple)
     sure = math.log10(abs(value) / (doubt or math.ulp(value)))
     digits = min(digits + max(0, int(math.log10(abs(value))) - 5), max(1, int(sure) - 1))
-    return f"{value:.{digits}g}" + f" ({simple})" * (fits and doubt < 1e-9)
+    text = f"{value:.{digits}g}"
+    if fits and doubt < 1e-9:
+        text += f" ({simple})"
+    return text
 
 
 def within(value: float, doubt: float) -> str:

@@ -128,3 +128,8 @@ def test_solve_refuses_what_it_cannot_certify():
         fl.solve(np.eye(2))
     with pytest.raises(ValueError, match="tol should be"):
         fl.solve(fl.kuhn(), -1)
+
+
+def test_an_exact_market_prints_prices_that_are_not_whole():
+    report = fl.solve(fl.FisherMarket([[3, 2], [5, 3]])).report()
+    assert "1.2 (6/5)" in report and "0.8 (4/5)" in report
