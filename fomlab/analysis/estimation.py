@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from fomlab.analysis.symbols import Notes, Symbol
+from fomlab.analysis.oracles import Notes
+from fomlab.analysis.symbols import Symbol
 from fomlab.geometry.hull import Hull, mixture
 from fomlab.inputs import Array
 from fomlab.problems.objective import Objective

@@ -1,45 +1,55 @@
 """A method's exact worst case, computed from its own generator."""
 
-import inspect
-import threading
-from collections.abc import Callable
+import copy
+import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fomlab import inputs
+from fomlab.analysis.borrowing import borrowed_pepit
 from fomlab.analysis.estimation import INACCURATE, Unsolved, worst_function, worst_game
-from fomlab.analysis.symbols import Notes, Symbol, Unanalyzable, stand_in
-from fomlab.dynamics.method import Method, as_method
-from fomlab.geometry.euclidean import Ball
-from fomlab.problems.objective import Objective
-from fomlab.problems.penalties import L1
+from fomlab.analysis.oracles import Notes, stand_in
+from fomlab.analysis.request import Request
+from fomlab.analysis.symbols import Symbol, Unanalyzable
+from fomlab.dynamics.method import Method, Step, Tally
+from fomlab.inputs import Array
 from fomlab.problems.problem import Problem
 from fomlab.problems.saddle import Saddle
 from fomlab.running.averaging import Averages
-from fomlab.running.driver import run
-from fomlab.running.trace import Curve
 from fomlab.support.text import legible
 
-_pepit = threading.Lock()  # it keeps its program in globals
+MOST_STEPS = 50  # the program then takes a minute or more
+AGREEMENT = 2e-3  # a real run must reach the program's gap to three digits or so
+LARGEST_WEIGHT = 1e100  # the program multiplies weights, and must not overflow
+SOLVER_ERROR = 1e-5  # a bound that is exactly tight may seem this much too low, relatively
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class WorstCase:
-    """The largest `gap`, the theorem's `bound` or None, and a `problem` that has that gap."""
+    """The largest `gap`, the theorem's `bound` or None, and a `problem` that has that gap.
+
+    withheld: if the method states a bound that this gap refutes, the reason in words.
+    """
 
     name: str
     steps: int
     gap: float
     bound: float | None
     problem: Problem
+    withheld: str = ""
 
     @legible
     def __repr__(self) -> str:
-        bound = "no bound" if self.bound is None else f"bound {self.bound:.3g}"
-        return f"{self.name} at step {self.steps}: the worst gap is {self.gap:.3g} ({bound})"
+        text = f"{self.name} at step {self.steps}: the worst gap is {self.gap:.3g}"
+        if self.withheld:
+            return f"{text}\n  {self.withheld}"
+        if self.bound is None:
+            return f"{text} (no bound)"
+        return f"{text} (bound {self.bound:.3g})"
 
 
 def worst_case(
@@ -55,81 +65,121 @@ def worst_case(
 
     That is over all convex functions with L = 1 and D = ‖x₀ − x*‖²/2 = 1, in any dimension.
     For a method of games, it is over all ‖K‖ ≤ 1 and all convex sets within 1/2 of the origin.
+    If the method states a bound that is below the worst gap, that bound is withheld.
 
     steps: at most 50, and at most 100 gradients, products and proximal steps. Ten steps take
         about a second, and the limit a minute or more.
     q: judge the average with weights t**q, and not the last point.
     strong_convexity, penalty: add that μ, below 1, or any convex penalty.
-    settings: the method's own. Its steps must be fixed: it may not branch or take a norm.
+    settings: the method's own. Its steps must be fixed: it may add, scale and average its
+        vectors, but may not branch on them or take a norm.
     """
-    if isinstance(method, Method) or not callable(method):
-        raise TypeError("method should be one such as fl.gd, without a problem.")
-    inputs.number(
-        "steps", steps := inputs.whole("steps", steps), "at most 50", lambda v: v <= 50
-    )
+    steps = inputs.whole("steps", steps)
+    inputs.number("steps", steps, f"at most {MOST_STEPS}", lambda v: v <= MOST_STEPS)
     mu = inputs.number("strong_convexity", strong_convexity, "in [0, 1)", lambda v: 0 <= v < 1)
     inputs.one_of("penalty", penalty, [False, True])
-    if q is not None and "q" in inspect.signature(method).parameters:
-        settings, q = settings | {"q": q}, None
-    example = _on_an_example(lambda problem: method(problem, **settings), mu, penalty)
-
-    def curve(problem: Problem) -> Curve | None:
-        trace = run(method(problem, **settings), steps, q=() if q is None else q, record=1)
-        return None if trace.diverged else trace.last if q is None else trace.average[q]
+    request = Request(method, settings, steps)
+    if q is not None and request.takes("q"):  # the method does its own averaging
+        request.settings["q"] = q
+        q = None
+    if q is not None:
+        q = inputs.nonnegative("q", q)
+    example = request.on_an_example(mu, penalty)
 
     try:
-        end = _ending(example, notes := Notes(), steps, q)
-        with _pepit:
-            game = isinstance(example.problem, Saddle)
-            gap, problem = (
-                worst_game(notes, end) if game else worst_function(notes, end, mu, penalty)
-            )
-        problem.vouched = True
-        if not (replay := curve(problem)) or not abs(replay.gap[-1] - gap) <= 2e-3 * gap:
+        gap, problem = _solve(example, steps, q, mu, penalty)
+        reached = _gap_of_a_run(request.on(problem), steps, q)
+        if not abs(reached - gap) <= AGREEMENT * gap:
             raise Unsolved(INACCURATE)
     except Unanalyzable as reason:
-        raise ValueError(f"worst_case cannot analyze {example.name}, which {reason}.") from None
-    except Unsolved as reason:
-        raise ValueError(f"At step {steps}, {example.name} {reason}.") from None
-    bound = getattr(curve(example.problem), "bound", None)
-    return WorstCase(
-        example.name, steps, gap, None if bound is None else float(bound[-1]), problem
-    )
+        message = f"worst_case cannot analyze {example.name}, which {reason}."
+        raise ValueError(message) from reason.__cause__
+    except (Unsolved, OverflowError) as error:
+        outcome = error if isinstance(error, Unsolved) else INACCURATE
+        raise ValueError(f"At step {steps}, {example.name} {outcome}.") from None
+
+    bound = _stated_bound(example, steps, q)
+    if bound is not None and bound < min(gap, reached) * (1 - SOLVER_ERROR):
+        withheld = (
+            f"Its bound is withheld: it claims at most {bound:.6g}, "
+            f"but the gap reaches {reached:.6g} on this result's problem."
+        )
+        return WorstCase(example.name, steps, gap, None, problem, withheld)
+    return WorstCase(example.name, steps, gap, bound, problem)
 
 
-def _on_an_example(make: Callable[[Problem], Method], mu: float, penalty: bool) -> Method:
-    """The method on a problem that has the constants of the whole class."""
-    bowl = Objective(
-        lambda x: x @ x / 2, lambda x: x, [2**0.5], smoothness=1, strong_convexity=mu,
-        minimizer=[0], penalty=L1(0) if penalty else None,
-    )  # fmt: skip
-    bowl.vouched = True
+class Ending(NamedTuple):
+    """The point to judge, packed; the last step; and the average's tally, if it is one."""
+
+    point: Array
+    step: Step
+    tally: Tally | None
+
+
+def _ending(moves: Iterator[Step], problem: Problem, steps: int, q: float | None) -> Ending:
+    """Take the steps. Unlike `run` it warns of nothing, as the problem is not the caller's."""
+    averages = Averages(problem, [] if q is None else [q])
+    taken = 0
+    with np.errstate(all="ignore"):
+        for step in islice(moves, steps):
+            point = problem.pack(step.point)
+            averages.add(step, point)
+            taken += 1
+    if taken < steps:
+        raise Unanalyzable(f"yields only {taken} of the {steps} steps that were asked for")
+    if q is None:
+        return Ending(point, step, None)
+    total, first = np.array(averages.totals())
+    tally = Tally(np.array([steps]), q, 1 / total, averages.anchor * first / total)
+    return Ending(averages.means()[0], step, tally)
+
+
+def _solve(
+    example: Method, steps: int, q: float | None, mu: float, penalty: bool
+) -> tuple[float, Problem]:
+    """The worst gap, and a problem that has it."""
+    notes = Notes()
+    end = _end_as_a_symbol(example, notes, steps, q)
+    problem: Problem
+    with borrowed_pepit():
+        if isinstance(example.problem, Saddle):
+            gap, problem = worst_game(notes, end)
+        else:
+            gap, problem = worst_function(notes, end, mu, penalty)
+    problem.vouched = True
+    return gap, problem
+
+
+def _end_as_a_symbol(example: Method, notes: Notes, steps: int, q: float | None) -> Symbol:
+    twin = stand_in(example.problem, notes)
+    by_weights = copy.copy(twin)  # to average symbols is to average their weights
+    by_weights.pack = lambda point: twin.pack(point).weights
     try:
-        return as_method(make(bowl))
-    except (TypeError, ValueError, AttributeError) as error:
-        try:
-            side = Ball(1, 0.5)
-            example = make(Saddle([[1]], side, side, start=([0.5], [0.5])))
-        except (TypeError, ValueError, AttributeError):
-            raise error from None
-    if mu or penalty:
-        raise ValueError("strong_convexity and penalty are for minimization, not for games.")
-    return as_method(example)
+        weights = _ending(example.steps_on(twin), by_weights, steps, q).point
+    except (Unanalyzable, OverflowError):
+        raise
+    except Exception as error:  # it took these steps on numbers, so the symbols are the cause
+        raise Unanalyzable("hands its vectors to code that needs their numbers") from error
+    tables = [notes.table(oracle) for oracle in notes.asked]
+    for table in weights, *tables:
+        if not np.all(np.abs(table) <= LARGEST_WEIGHT):
+            raise Unsolved(INACCURATE)
+    return Symbol(weights)
 
 
-def _ending(method: Method, notes: Notes, steps: int, q: float | None) -> Symbol:
-    """The last point, or the average, as a symbol."""
-    twin = stand_in(method.problem, notes)
-    taken = list(islice(method.steps_on(twin), steps))
-    if len(taken) < steps or not all(isinstance(twin.pack(s.point), Symbol) for s in taken):
-        raise Unanalyzable("does not yield a point of its problem at every step")
-    end = twin.pack(taken[-1].point)
-    if q is not None:
-        pack, twin.pack = twin.pack, lambda point: pack(point).weights
-        averages = Averages(twin, [inputs.nonnegative("q", q)])
-        for step in taken:
-            averages.add(step, twin.pack(step.point))
-        end = Symbol(averages.means()[0])
-    if not np.isfinite(end.weights).all():
-        raise Unsolved(INACCURATE)
-    return end
+def _gap_of_a_run(method: Method, steps: int, q: float | None) -> float:
+    problem = method.problem
+    point = _ending(iter(method), problem, steps, q).point
+    if not np.isfinite(point).all():
+        return math.inf
+    return problem.gap(problem.unpack(point))
+
+
+def _stated_bound(example: Method, steps: int, q: float | None) -> float | None:
+    """What the method's theorem, or else its last step, says of the gap."""
+    ending = _ending(iter(example), example.problem, steps, q)
+    if ending.tally is None:
+        values = example.bound(np.array([steps]), np.array([ending.step.bound]))
+    else:
+        values = example.bound(ending.tally)
+    return None if values is None else float(np.ravel(values)[-1])
