@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from fomlab.support.labels import in_order, labels
+
 Array = NDArray[np.float64]
 FLOAT = np.dtype(float)
 T = TypeVar("T")
@@ -58,8 +60,15 @@ def function(name: str, value: T) -> T:
     return value
 
 
+def is_missing(entry: Any) -> bool:
+    """Whether an entry stands for no value: None, NaN, NaT or pandas' NA."""
+    if entry is None or type(entry).__name__ == "NAType":  # pandas need not be installed
+        return True
+    return bool(entry != entry)  # only NaN and NaT differ from themselves
+
+
 def floats(name: str, value: Any) -> Array:
-    """A float copy of `value`, which may hold NaN or infinities."""
+    """A float copy of `value`, which may hold NaN or infinities. A missing entry is NaN."""
     if np.ma.is_masked(value):
         raise ValueError(
             f"{name} has masked entries, which would be taken for data. Fill them in first, "
@@ -67,11 +76,21 @@ def floats(name: str, value: Any) -> Array:
         )
     try:
         raw = np.asarray(value)
-        if raw.dtype.kind in "biufO" and value is not None:
+        if raw.dtype.kind in "biuf":
             return np.array(raw, dtype=float, order="C")
+        if raw.dtype.kind == "O" and value is not None:
+            return _objects_as_floats(raw)
     except (TypeError, ValueError):
         pass
     raise TypeError(f"{name} should be an array of real numbers, not {reprlib.repr(value)}.")
+
+
+def _objects_as_floats(objects: NDArray[Any]) -> Array:
+    try:
+        return np.array(objects, dtype=float, order="C")
+    except TypeError:  # NumPy turns None into NaN, but not NA or NaT
+        entries = [np.nan if is_missing(entry) else entry for entry in objects.flat]
+        return np.array(entries, dtype=float).reshape(objects.shape)
 
 
 def finite(name: str, values: Array) -> Array:
@@ -101,12 +120,22 @@ def matrix(name: str, value: Any) -> Any:
         values = sparse.csr_array(value, copy=True)
         values.data = finite(f"{name}'s stored values", floats(name, values.data)).copy()
     else:
-        values = floats(name, value)
+        values = floats(name, with_matched_rows(name, value))
     if values.ndim != 2 or 0 in values.shape:
         raise ValueError(
             f"{name} should be a matrix with rows and columns, but has shape {values.shape}."
         )
     return values if sparse.issparse(values) else finite(name, values)
+
+
+def with_matched_rows(name: str, value: Any) -> Any:
+    """A list of Series, each in the order of the first. Any other table stays as it is."""
+    if not isinstance(value, list | tuple):
+        return value
+    columns = labels(value, 1)
+    if columns is None:
+        return value
+    return [in_order(f"{name}[{i}]", row, f"{name}[0]", columns) for i, row in enumerate(value)]
 
 
 def pair(name: str, value: Any) -> tuple[Any, Any]:
@@ -130,10 +159,10 @@ def returned(name: str, value: Any, size: int) -> Array:
     return values
 
 
-def names(name: str, labels: Sequence[str] | None, defaults: list[str]) -> list[str]:
+def names(name: str, given: Sequence[str] | None, defaults: list[str]) -> list[str]:
     """One label for each of `defaults`, which stand in for any that are missing."""
-    if labels is None:
+    if given is None:
         return defaults
-    if len(labels) != len(defaults):
-        raise ValueError(f"{name} should have {len(defaults)} names, not {len(labels)}.")
-    return [str(label) or default for label, default in zip(labels, defaults, strict=True)]
+    if len(given) != len(defaults):
+        raise ValueError(f"{name} should have {len(defaults)} names, not {len(given)}.")
+    return [str(label) or default for label, default in zip(given, defaults, strict=True)]

@@ -1,10 +1,13 @@
 """Panels for matches: regrets, and who was in which phase when."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from fomlab.learning.match import Match
+from fomlab.panels.groups import draw_mean, grouped, shared_clock
 from fomlab.panels.panel import Limits, Panel
 from fomlab.support import hooks
+
+Matches = Match | Sequence[Match]
 
 
 def _checked(match: object) -> Match:
@@ -14,7 +17,7 @@ def _checked(match: object) -> Match:
 
 
 def regrets(
-    *matches: Match | Mapping[str, Match],
+    *matches: Matches | Mapping[str, Matches],
     title: str = "",
     log: str = "xy",
     xlim: Limits | None = None,
@@ -22,16 +25,35 @@ def regrets(
 ) -> Panel:
     """A panel of the row players' total regrets, under the bounds of any theorems that apply.
 
-    Pass matches, or a dict from labels to matches. A log axis hides a negative regret.
+    Pass matches, or a dict from labels to matches. A list of matches between the same players
+    is drawn as its mean in a band, as in `gaps`. A log axis hides a negative regret.
     """
     panel = Panel(title, "round t", "total regret", log=log, xlim=xlim, ylim=ylim)
     for entry in matches:
-        labeled = entry if isinstance(entry, Mapping) else {_checked(entry).row.name: entry}
-        for label, match in labeled.items():
-            panel.line(_checked(match).steps, match.regret, label)
-            if match.row.bound is not None:
-                panel.line(match.steps, match.row.bound, "bound", kind="bound", like=label)
+        labeled = entry.items() if isinstance(entry, Mapping) else [(None, entry)]
+        for label, given in labeled:
+            if isinstance(given, list | tuple) and given:
+                _draw_list(panel, label, [_checked(match) for match in given])
+            else:
+                match = _checked(given)
+                _draw_match(panel, match.row.name if label is None else label, match)
     return panel
+
+
+def _draw_match(panel: Panel, label: str, match: Match) -> None:
+    panel.line(match.steps, match.regret, label)
+    if match.row.bound is not None:
+        panel.line(match.steps, match.row.bound, "bound", kind="bound", like=label)
+
+
+def _draw_list(panel: Panel, label: str | None, matches: list[Match]) -> None:
+    for name, _, traces in grouped([("" if label is None else str(label), matches)]):
+        group = [_checked(trace) for trace in traces]
+        if len(group) == 1:
+            _draw_match(panel, name, group[0])
+        else:
+            shortest, clock = shared_clock(panel, name, group, "steps")
+            draw_mean(panel, shortest, clock, [match.regret for match in group], name, name)
 
 
 def overview(match: Match) -> Panel:

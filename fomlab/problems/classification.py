@@ -13,6 +13,7 @@ from fomlab import inputs
 from fomlab.inputs import Array
 from fomlab.problems.objective import Objective
 from fomlab.problems.operator import Operator
+from fomlab.support.labels import labels, positions
 
 
 def logistic(X: Any, y: ArrayLike, ridge: float = 0) -> Objective:
@@ -20,19 +21,18 @@ def logistic(X: Any, y: ArrayLike, ridge: float = 0) -> Objective:
 
     X has an example in each row, and may be sparse. Append a column of ones for an intercept.
     y holds any two labels, of which the later in sorted order gets s = +1.
+    If both come from pandas, y is matched to X's rows by label.
     With a ridge and at most 1000 features, Newton's method finds the minimizer, for the gaps.
     """
-    X, ridge, labels = inputs.matrix("X", X), inputs.nonnegative("ridge", ridge), np.asarray(y)
+    row_labels = labels(X)
+    X = inputs.matrix("X", X)
+    ridge = inputs.nonnegative("ridge", ridge)
     n, d = X.shape
-    if labels.shape != (n,):
-        raise ValueError(f"y should have a label for each of X's {n} rows, not {labels.shape}.")
-    if missing := [
-        i for i, label in enumerate(labels.tolist()) if label is None or label != label
-    ]:
-        raise ValueError(f"y should have no missing label, but entry {missing[0]} is one.")
-    if len(kinds := np.unique(labels)) != 2:
-        raise ValueError(f"y should hold two different labels, not {len(kinds)}.")
-    A = sparse.diags_array(np.where(labels == kinds[1], -1.0, 1.0)).tocsr() @ X
+    signs = _signs(y, n)
+    order = positions("y", labels(y), "X", row_labels)
+    if order is not None:
+        signs = signs[order]
+    A = sparse.diags_array(-signs).tocsr() @ X
 
     def value(w: Array) -> float:
         return np.logaddexp(0, A @ w).sum() / n + ridge / 2 * (w @ w)
@@ -60,3 +60,19 @@ def logistic(X: Any, y: ArrayLike, ridge: float = 0) -> Objective:
     problem.vouched = True
     problem._sampler = lambda rng, size: gradient_on(A[rng.integers(n, size=size)])
     return problem
+
+
+def _signs(y: ArrayLike, n: int) -> Array:
+    """+1 where y holds the later of its two classes, and −1 where it holds the earlier."""
+    classes = np.asarray(y)
+    if classes.shape != (n,):
+        raise ValueError(
+            f"y should have a label for each of X's {n} rows, not {classes.shape}."
+        )
+    for i, entry in enumerate(np.asarray(y, dtype=object)):  # among strings, a NaN stays a NaN
+        if inputs.is_missing(entry):
+            raise ValueError(f"y should have no missing label, but entry {i} is one.")
+    kinds = np.unique(classes)
+    if len(kinds) != 2:
+        raise ValueError(f"y should hold two different labels, not {len(kinds)}.")
+    return np.where(classes == kinds[1], 1.0, -1.0)

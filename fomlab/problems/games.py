@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.optimize import linprog
 
@@ -15,7 +16,7 @@ from fomlab.geometry.simplex import EntropicSimplex, Simplex
 from fomlab.geometry.treeplex import EntropicTreeplex, Treeplex
 from fomlab.problems.problem import Point
 from fomlab.problems.saddle import Saddle
-from fomlab.support.labels import labels, telling
+from fomlab.support.labels import in_order, keys_for, labels, named_order, telling
 
 
 class Game(Saddle):
@@ -60,7 +61,9 @@ class MatrixGame(Game):
     """A table of payoffs to the row player, who maximizes x @ payoffs @ y. Both start uniform.
 
     The gap is what the two players would gain, added, if each switched to a best response.
-    `rows` and `columns` are optional names for the actions. A DataFrame brings its own.
+    `rows` and `columns` are optional names for the actions. A DataFrame brings its own, and if
+    they list those in another order, its rows and columns are put in that order. A strategy may
+    be a Series or a dict, which is matched to the actions by name.
     """
 
     kind = "a matrix game"
@@ -75,12 +78,41 @@ class MatrixGame(Game):
     ) -> None:
         table = inputs.matrix("payoffs", payoffs)
         m, n = table.shape
+        row_order = named_order("rows", rows, labels(payoffs))
+        if row_order is not None:
+            table = inputs.matrix("payoffs", table[row_order])
+        column_order = named_order("columns", columns, labels(payoffs, 1))
+        if column_order is not None:
+            table = inputs.matrix("payoffs", table[:, column_order])
         rows = telling(labels(payoffs)) if rows is None else rows
         columns = telling(labels(payoffs, 1)) if columns is None else columns
         self.rows = inputs.names("rows", rows, [f"row {i + 1}" for i in range(m)])
         self.columns = inputs.names("columns", columns, [f"column {j + 1}" for j in range(n)])
+        self._named = rows is not None, columns is not None
         self._begin(table, Simplex(m), Simplex(n), name)
         self._known: dict[str, float] = {}  # shared with the game's copies
+
+    def with_start(self, x: ArrayLike, y: ArrayLike) -> Self:
+        """This game, from another start. A Series or a dict is matched by name."""
+        return super().with_start(*self._by_name((x, y)))
+
+    def gap(self, point: Point) -> float:
+        return super().gap(self._by_name(point))
+
+    def payoff(self, point: Point) -> float:
+        """The row player's expected payoff at (x, y). It is within the gap of the value."""
+        return super().payoff(self._by_name(point))
+
+    def _by_name(self, point: Point) -> Point:
+        """The point, with any labeled strategy in the order of its player's actions."""
+        if not isinstance(point, tuple | list) or len(point) != 2:
+            return point
+        x, y = point
+        if labels(x) is not None:
+            x = in_order("x", x, "the rows", keys_for(x, self.rows, self._named[0]))
+        if labels(y) is not None:
+            y = in_order("y", y, "the columns", keys_for(y, self.columns, self._named[1]))
+        return x, y
 
     @property
     def payoff_bound(self) -> float:

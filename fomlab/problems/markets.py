@@ -1,6 +1,7 @@
 """Fisher markets: buyers with budgets, goods in fixed supply, and prices that clear."""
 
 from collections.abc import Sequence
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +14,15 @@ from fomlab.problems.objective import Objective
 from fomlab.problems.problem import Point
 from fomlab.problems.saddle import Saddle
 from fomlab.support.compiled import kernel
-from fomlab.support.labels import aligned, labels, telling
+from fomlab.support.labels import (
+    aligned,
+    in_order,
+    keys_for,
+    labels,
+    named_order,
+    positions,
+    telling,
+)
 
 
 @kernel
@@ -43,8 +52,9 @@ class FisherMarket(Saddle):
     """Buyer i has `budgets[i]` to spend, and gets `values[i, j]` from each unit of good j.
 
     Budgets and supplies default to 1. `buyers` and `goods` are optional names. A DataFrame
-    brings its own, and a Series or a dict is matched to them by label. As a saddle
-    problem, x is the allocation and y the prices p:
+    brings its own, and a Series or a dict is matched to them by label. If `buyers` or `goods`
+    lists a DataFrame's own labels in another order, the values are put in that order. As a
+    saddle problem, x is the allocation and y the prices p:
 
         min over x, max over p ≥ 0, of  −Σᵢ Bᵢ log⟨vᵢ, xᵢ⟩ + ⟨p, Σᵢ xᵢ − s⟩.
 
@@ -68,15 +78,26 @@ class FisherMarket(Saddle):
         goods: Sequence[str] | None = None,
         name: str = "market",
     ) -> None:
-        self.values = inputs.matrix("values", inputs.floats("values", values))
-        n, m = self.values.shape
+        table = inputs.floats("values", inputs.with_matched_rows("values", values))
+        table = inputs.matrix("values", table)
+        n, m = table.shape
         down, across = labels(values), labels(values, 1)
+        buyer_order = named_order("buyers", buyers, down)
+        if buyers is not None and buyer_order is not None:
+            _require_labels("budgets", budgets, "buyers")
+            table, down = table[buyer_order], list(buyers)
+        good_order = named_order("goods", goods, across)
+        if goods is not None and good_order is not None:
+            _require_labels("supplies", supplies, "goods")
+            table, across = table[:, good_order], list(goods)
+        self.values = inputs.matrix("values", table)
         buyers = telling(down, labels(budgets)) if buyers is None else buyers
         goods = telling(across, labels(supplies)) if goods is None else goods
         budgets = aligned("budgets", budgets, down, buyers)
         supplies = aligned("supplies", supplies, across, goods)
         self.buyers = inputs.names("buyers", buyers, [f"buyer {i}" for i in range(n)])
         self.goods = inputs.names("goods", goods, [f"good {j}" for j in range(m)])
+        self._named = buyers is not None, goods is not None
         B = self.budgets = inputs.vector(
             "budgets", np.ones(n) if budgets is None else budgets, n
         )
@@ -145,9 +166,31 @@ class FisherMarket(Saddle):
         if not self.budgets.any():
             raise ValueError("budgets should give some buyer money.")
 
+    def with_start(self, x: ArrayLike, y: ArrayLike) -> Self:
+        """This market, from another start. Labeled prices y are matched by name."""
+        return super().with_start(*self._by_name((x, y)))
+
+    def _by_name(self, point: Point) -> Point:
+        """The point, with a labeled allocation and labeled prices in the market's own order."""
+        if not isinstance(point, tuple | list) or len(point) != 2:
+            return point
+        x, p = point
+        if labels(p) is not None:
+            p = in_order("prices", p, "the goods", keys_for(p, self.goods, self._named[1]))
+        if labels(x) is None or np.ndim(x) != 2:
+            return x, p
+        table = inputs.floats("allocation", x)
+        for axis, (owner, names) in enumerate([("buyers", self.buyers), ("goods", self.goods)]):
+            wanted = keys_for(x, names, self._named[axis], axis)
+            order = positions("the allocation", labels(x, axis), f"the {owner}", wanted)
+            if order is not None:
+                table = table.take(order, axis)
+        return table.ravel(), p
+
     def allocation(self, point: Point) -> Array:
         """Who gets how much of what, buyers in rows, scaled to use up each good exactly."""
-        x = np.maximum(self.unpack(self.pack(point))[0], 0).reshape(self.values.shape)
+        x, _ = self.unpack(self.pack(self._by_name(point)))
+        x = np.maximum(x, 0).reshape(self.values.shape)
         x[:, ~x.any(axis=0)] = self.budgets[:, None]  # share out what nobody holds
         return x / x.sum(axis=0) * self.supplies
 
@@ -156,7 +199,7 @@ class FisherMarket(Saddle):
 
         No equilibrium price is below Bᵢvᵢⱼ/⟨vᵢ, s⟩, so one that is gets raised to that.
         """
-        p = self.unpack(self.pack(point))[1]
+        _, p = self.unpack(self.pack(self._by_name(point)))
         return np.maximum(p, self._least_prices) * (self._least_prices > 0)
 
     def gap(self, point: Point) -> float:
@@ -175,6 +218,18 @@ class FisherMarket(Saddle):
             "{} buyers and {} goods".format(*self.values.shape),
             f"total budget {self.budgets.sum():.4g}",
         ]
+
+
+def _require_labels(name: str, amounts: Any, names: str) -> None:
+    """Refuse unlabeled amounts, which could follow either of two orders."""
+    if amounts is None or telling(labels(amounts)) is not None:
+        return
+    if isinstance(amounts, dict) or len(set(inputs.floats(name, amounts).flat)) == 1:
+        return  # keys are labels, and equal amounts fit any order
+    raise ValueError(
+        f"{names} lists the labels of values in another order, so {name} could follow either. "
+        f"Give {name} as a dict or a Series with those labels, or leave out {names}=."
+    )
 
 
 def random_market(

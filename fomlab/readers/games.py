@@ -1,14 +1,20 @@
 """Games from files."""
 
+from functools import partial
+from pathlib import Path
+
 import numpy as np
 
 from fomlab.problems.games import MatrixGame
 from fomlab.problems.trees import GameTree
+from fomlab.readers.codes import refuse_codes
 from fomlab.readers.files import FilePath, Refusal, reading
 from fomlab.readers.gambit import read_gambit
 from fomlab.readers.grids import account, content, widened
+from fomlab.readers.readings import read_or_advise
 from fomlab.readers.summaries import set_aside
 from fomlab.readers.tables import Table, folded, part_only, require_constant_sum
+from fomlab.readers.tallies import notice_extra_actions, refuse_tallies
 
 
 def read_game(
@@ -26,30 +32,41 @@ def read_game(
     ValueError that says where and why, and which of these would settle it:
 
     sheet, range: the workbook's sheet, and the cells to read, such as "B2:D4".
-    all_data: take every number as a payoff, even if it looks like a total or an index.
+    all_data: take every number as a payoff, even if it looks like a total, a tally, an index
+        or a code.
     pairs: read "3,7" as two payoffs, and not as a decimal.
     """
     with reading(path) as (file, data):
-        table, place = content(file, data, sheet, range, all_data, pairs)
-        if isinstance(table, str):
-            return read_gambit(table, file.name)
-        if table.keys:
-            if table.values.shape[1] == 2:  # a column for each player
-                require_constant_sum(np.nan_to_num(table.values))
-                table.left_out.append(f"the second player's {table.name(1, 1)}")
-                table.take(1, 1)
-            table, place = widened(table), f"{place}, a payoff on each line"
-        elif not all_data:
-            set_aside(table)
-        draws = _fill_draws(table)
-        if (empty := np.isnan(table.values)).any():
-            i, j = divmod(int(empty.argmax()), empty.shape[1])
-            cause = "the cell is empty, and a game needs every payoff."
-            raise Refusal(cause + part_only(table, i, j), table.where(i, j))
-        rows, columns = table.labels
-        game = MatrixGame(table.values, rows=rows, columns=columns, name=file.name)
-        game.source = account(file, table, place, ("rows", "columns"), *draws)
-        return game
+        read = partial(_game, file, data, sheet=sheet, pairs=pairs)
+        return read_or_advise(read, range=range, all_data=all_data)
+
+
+def _game(
+    file: Path, data: bytes, sheet: str | None, range: str | None, all_data: bool, pairs: bool
+) -> MatrixGame | GameTree:
+    table, place = content(file, data, sheet, range, all_data, pairs)
+    if isinstance(table, str):
+        return read_gambit(table, file.name)
+    if table.keys:
+        if table.values.shape[1] == 2:  # a column for each player
+            require_constant_sum(np.nan_to_num(table.values))
+            table.left_out.append(f"the second player's {table.name(1, 1)}")
+            table.take(1, 1)
+        table, place = widened(table), f"{place}, a payoff on each line"
+    elif not all_data:
+        refuse_codes(table)
+        refuse_tallies(table)
+        set_aside(table)
+        notice_extra_actions(table)
+    draws = _fill_draws(table)
+    if (empty := np.isnan(table.values)).any():
+        i, j = divmod(int(empty.argmax()), empty.shape[1])
+        cause = "the cell is empty, and a game needs every payoff."
+        raise Refusal(cause + part_only(table, i, j), table.where(i, j))
+    rows, columns = table.labels
+    game = MatrixGame(table.values, rows=rows, columns=columns, name=file.name)
+    game.source = account(file, table, place, ("rows", "columns"), *draws)
+    return game
 
 
 def _fill_draws(table: Table) -> list[str]:

@@ -1,13 +1,17 @@
 """Markets from files."""
 
 import re
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from fomlab.inputs import Array
 from fomlab.problems.markets import FisherMarket
+from fomlab.readers.codes import refuse_codes
 from fomlab.readers.files import FilePath, Refusal, letters, listed, option, reading
 from fomlab.readers.grids import account, content, widened
+from fomlab.readers.readings import read_or_advise
 from fomlab.readers.summaries import set_aside
 from fomlab.readers.tables import BUDGET, SIDES, SUPPLY, Table, keyword
 
@@ -39,47 +43,58 @@ def read_market(
     sheet, range, all_data: as for `read_game`.
     """
     with reading(path) as (file, data):
-        table, place = content(file, data, sheet, range, all_data)
-        if isinstance(table, str) or "the second payoff of each pair" in table.left_out:
-            raise Refusal(
-                "unknown format for a market: this is a game file, and a market is a table."
-            )
-        if table.keys:
-            table, place = _long_market(table, budget, supply), f"{place}, a bid on each line"
-            budget, supply, all_data = None, None, True
-        rows, columns = (set(map(keyword, side or [])) for side in table.labels)
-        if (BUDGET & rows and budget is None) or (SUPPLY & columns and supply is None):
-            raise Refusal(
-                "the table looks transposed. Buyers go in rows, with a budget column."
-            )
-        j, i = (
-            _find(table, 1, "budget", budget, all_data),
-            _find(table, 0, "supply", supply, all_data),
+        read = partial(_market, file, data, sheet=sheet, budget=budget, supply=supply)
+        return read_or_advise(read, range=range, all_data=all_data)
+
+
+def _market(
+    file: Path,
+    data: bytes,
+    sheet: str | None,
+    range: str | None,
+    budget: str | None,
+    supply: str | None,
+    all_data: bool,
+) -> FisherMarket:
+    table, place = content(file, data, sheet, range, all_data)
+    if isinstance(table, str) or "the second payoff of each pair" in table.left_out:
+        raise Refusal(
+            "unknown format for a market: this is a game file, and a market is a table."
         )
-        said = [
-            f"every {what} 1" if at is None else f"{what} from the {table.name(axis, at)}"
-            for what, axis, at in [("budget", 1, j), ("supply", 0, i)]
-        ]
-        budgets, supplies = _take_amounts(table, i, j, all_data)
-        for i, j in np.argwhere(table.values < 0)[:1]:
-            raise Refusal(f"{table.values[i, j]:g} is negative.", table.where(i, j))
-        buyers, goods = (
-            labels or [f"{noun} {k + 1}" for k, _ in enumerate(places)]
-            for noun, labels, places in zip(
-                ("buyer", "good"), table.labels, table.places, strict=True
-            )
+    if table.keys:
+        table, place = _long_market(table, budget, supply), f"{place}, a bid on each line"
+        budget, supply, all_data = None, None, True
+    elif not all_data:
+        refuse_codes(table, _find(table, 1, "budget", budget, all_data=True))
+    rows, columns = (set(map(keyword, side or [])) for side in table.labels)
+    if (BUDGET & rows and budget is None) or (SUPPLY & columns and supply is None):
+        raise Refusal("the table looks transposed. Buyers go in rows, with a budget column.")
+    j, i = (
+        _find(table, 1, "budget", budget, all_data),
+        _find(table, 0, "supply", supply, all_data),
+    )
+    said = [
+        f"every {what} 1" if at is None else f"{what} from the {table.name(axis, at)}"
+        for what, axis, at in [("budget", 1, j), ("supply", 0, i)]
+    ]
+    budgets, supplies = _take_amounts(table, i, j, all_data)
+    for i, j in np.argwhere(table.values < 0)[:1]:
+        raise Refusal(f"{table.values[i, j]:g} is negative.", table.where(i, j))
+    buyers, goods = (
+        labels or [f"{noun} {k + 1}" for k, _ in enumerate(places)]
+        for noun, labels, places in zip(
+            ("buyer", "good"), table.labels, table.places, strict=True
         )
-        values = np.nan_to_num(table.values)
-        market = FisherMarket(
-            values, budgets, supplies, buyers=buyers, goods=goods, name=file.name
+    )
+    values = np.nan_to_num(table.values)
+    market = FisherMarket(values, budgets, supplies, buyers=buyers, goods=goods, name=file.name)
+    if len(empty := np.argwhere(np.isnan(table.values))):
+        first = table.where(*empty[0])
+        table.doubts.append(
+            f"empty cells are read as no bid ({len(empty)}, the first in {first})."
         )
-        if len(empty := np.argwhere(np.isnan(table.values))):
-            first = table.where(*empty[0])
-            table.doubts.append(
-                f"empty cells are read as no bid ({len(empty)}, the first in {first})."
-            )
-        market.source = account(file, table, place, ("buyers", "goods"), *said)
-        return market
+    market.source = account(file, table, place, ("buyers", "goods"), *said)
+    return market
 
 
 def _find(table: Table, axis: int, what: str, given: object, all_data: bool) -> int | None:

@@ -24,26 +24,44 @@ KINDS: dict[str, Any] = {
     "minimum": np.nanmin,
     "maximum": np.nanmax,
 }
+MOST_NAMED = 20  # named lines to test on each side, so that a huge table stays quick
+MOST_COMPARED = 100  # numbers of a line to test, likewise
+
+
+def named_summaries(table: Table) -> dict[tuple[int, int], str]:
+    """The lines that both label and numbers show to be summaries: (axis, position) to kind.
+
+    ,Left,Right,Total
+    Up,3,1,4            {(1, 2): "sum"}
+    Down,0,2,2
+    """
+    named = [_named_lines(table, axis) for axis in (0, 1)]
+    plain = [np.delete(np.arange(table.values.shape[axis]), named[axis]) for axis in (0, 1)]
+    found = {}
+    for axis in 0, 1:
+        lines = np.moveaxis(table.values, axis, 0)[:, plain[1 - axis][:MOST_COMPARED]]
+        for i in named[axis][-MOST_NAMED:]:
+            kind = _kind(lines[plain[axis]], lines[i], named=True)
+            if kind:
+                found[axis, i] = kind
+    return found
+
+
+def _named_lines(table: Table, axis: int) -> list[int]:
+    return [i for i, label in enumerate(table.labels[axis] or []) if SUMMARY.search(label)]
 
 
 def set_aside(table: Table) -> None:
     """Leave out what is surely a summary, and refuse what may be one."""
-    named = [[bool(SUMMARY.search(label)) for label in side or []] for side in table.labels]
-    plain = [
-        np.flatnonzero(~np.array(flags or [False] * size))
-        for flags, size in zip(named, table.values.shape, strict=True)
-    ]
-    sure = []
+    sure = named_summaries(table)
     for axis in 0, 1:
-        lines = np.moveaxis(table.values, axis, 0)[:, plain[1 - axis][:100]]
-        for i in np.flatnonzero(named[axis])[-20:]:
-            if kind := _kind(lines[plain[axis]], lines[i], named=True):
-                sure.append((axis, i))
-                words = (
-                    f"the {table.name(axis, i)} is the {kind} of the others, and is left out."
+        for i in _named_lines(table, axis):
+            if (axis, i) in sure:
+                table.doubts.append(
+                    f"the {table.name(axis, i)} is the {sure[axis, i]} of the others, and is "
+                    f"left out. {option('all_data')} keeps it."
                 )
-                table.doubts.append(f"{words} {option('all_data')} keeps it.")
-            elif i == len(lines) - 1:
+            elif i == table.values.shape[axis] - 1:
                 if re.search(TOTAL, table.name(axis, i), re.IGNORECASE):
                     raise _question(table, axis, i, "may be a total")
                 table.doubts.append(f"the {table.name(axis, i)} is read as data.")
