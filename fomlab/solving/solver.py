@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from itertools import chain
 from operator import itemgetter
 
@@ -42,8 +43,9 @@ def solve(
     best, goal, ripe, due, answer = plan.start, 0.99 * tol, plan.ripe, 4096, None
     lengths = (min(STRIDE, steps - k) for k in range(0, steps, STRIDE))
     search = chain([[best]], _search(plan, lengths))
-    with until_interrupted(), np.errstate(all="ignore"):
-        watched = progress(search, 1 - steps // -STRIDE, "solve", tol, lambda: best[0])
+    checks = 1 + len(range(0, steps, STRIDE))  # the start, and then each stride
+    watched = progress(search, checks, "solve", tol, lambda: best[0])
+    with until_interrupted(), np.errstate(all="ignore"), closing(watched):
         for k, found in enumerate(watched):
             taken, best = min(k * STRIDE, steps), min(best, *found, key=itemgetter(0))
             stalled = taken >= due and not isinstance(problem, Denoising)

@@ -4,14 +4,15 @@ import math
 import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from time import monotonic
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
-PATIENCE = 1.0  # seconds
+PATIENCE = 1.0  # seconds before a bar appears
+REDRAW = 0.1  # seconds from one drawing of it to the next
 _in_charge = ContextVar("in charge", default=True)
 
 
@@ -42,8 +43,13 @@ def quietly() -> Iterator[None]:
 @contextmanager
 def until_interrupted() -> Iterator[None]:
     """Let Ctrl-C end this block alone, unless it is part of some larger work."""
-    with suppress(*[KeyboardInterrupt] * _in_charge.get()), _plain_interrupts():
-        yield
+    in_charge = _in_charge.get()
+    try:
+        with _plain_interrupts():
+            yield
+    except KeyboardInterrupt:
+        if not in_charge:
+            raise
 
 
 def _watched() -> bool:
@@ -64,29 +70,54 @@ def progress(
 
     Work that stops once `gap()` is down to `tol` seldom needs them all. Its bar shows how
     many of the digits it has gained, and promises no time.
+
+    The bar goes away when the items end, or when this generator is closed.
     """
-    rest, deadline, first = islice(items, total), monotonic() + PATIENCE, math.inf
+    rest = islice(items, total)
     if not (_in_charge.get() and _watched()):
         yield from rest
         return
-    with ExitStack() as stack:
-        bar = None
+
+    next_drawing = monotonic() + PATIENCE
+    first_gap = math.inf
+    bar = None
+    try:
         for done, item in enumerate(rest, 1):
             yield item
-            if first == math.inf:
-                first = gap()
-            if (now := monotonic()) < deadline:
+            if first_gap == math.inf:
+                first_gap = gap()
+            now = monotonic()
+            if now < next_drawing:
                 continue
-            deadline = now + 0.1
+            next_drawing = now + REDRAW
             if bar is None:
-                from tqdm.auto import tqdm  # it loads ipywidgets in a notebook
-
-                form = None if tol is None else "{desc} |{bar}| {elapsed}"
-                bar = tqdm(desc=name, initial=done, total=total, leave=False, bar_format=form)
-                stack.enter_context(bar)
-            if tol is not None:
-                bar.set_description_str(f"{name}: gap {gap():.1e}, to reach {tol:.1e}", False)
-                if 0 < tol < gap() <= first < math.inf:
-                    done = max(done, int(total * math.log(first / gap(), first / tol)))
+                bar = _open_bar(name, done, total, counted=tol is None)
             bar.n = done
+            if tol is not None:
+                words = f"{name}: gap {gap():.1e}, to reach {tol:.1e}"
+                bar.set_description_str(words, refresh=False)
+                bar.n = max(done, int(total * _digits_gained(first_gap, gap(), tol)))
             bar.refresh()
+    finally:
+        if bar is not None:
+            # In a notebook, tqdm takes a bar that ends short of its total for a failure, and
+            # leaves it on the page in red. How the work ended is for its result to say.
+            bar.total = bar.n
+            bar.close()
+
+
+def _open_bar(name: str, done: int, total: int, counted: bool) -> Any:
+    """A bar that goes away when it is closed. A `counted` one also estimates the time left."""
+    from tqdm.auto import tqdm  # it loads ipywidgets in a notebook
+
+    layout = None if counted else "{desc} |{bar}| {elapsed}"
+    return tqdm(desc=name, initial=done, total=total, leave=False, bar_format=layout)
+
+
+def _digits_gained(first_gap: float, gap: float, tol: float) -> float:
+    """How far the gap has come, on a log scale from 0 at `first_gap` to 1 at `tol`."""
+    if not 0 < tol < gap <= first_gap < math.inf:
+        return 0.0
+    # The ratio of a huge gap to a tiny one would overflow.
+    start = math.log(first_gap)
+    return (start - math.log(gap)) / (start - math.log(tol))

@@ -7,6 +7,7 @@ import sys
 import nbformat
 import pytest
 import tqdm.auto
+import tqdm.notebook
 from nbclient import NotebookClient
 
 import fomlab as fl
@@ -71,3 +72,74 @@ def test_a_notebook_shows_a_bar_although_its_stderr_is_no_terminal(monkeypatch):
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
     NotebookClient(notebook).execute()
     assert "sweep" in notebook.cells[0].outputs[0].data["text/plain"]
+
+
+@pytest.fixture
+def notebook_bars(stderr, monkeypatch):
+    """The widgets of all the bars that a notebook would show."""
+    widgets = []
+    monkeypatch.setattr(progress, "_watched", lambda: True)
+    monkeypatch.setattr(tqdm.auto, "tqdm", tqdm.notebook.tqdm)
+    monkeypatch.setattr(tqdm.notebook, "display", widgets.append)
+    return widgets
+
+
+def assert_gone(widgets):
+    (widget,) = widgets
+    assert widget.children[1].bar_style != "danger"
+    assert widget.comm is None  # which closing a widget leaves
+
+
+def slow_blow_up():
+    return fl.gd(fl.quadratic(), 10 / fl.quadratic().smoothness)
+
+
+def interrupt_at_thirty(k):
+    if k == 30:
+        raise KeyboardInterrupt
+
+
+@pytest.mark.filterwarnings("ignore:sweep over")
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: fl.run(fl.axgd(fl.cycle()), 10**6, tol=1e-6),
+        lambda: fl.solve(fl.random_game(30, 30), 1e-9),
+        lambda: fl.sweep(interrupt_at_thirty, k=range(50)),
+        lambda: fl.certify(slow_blow_up(), 10**6),
+    ],
+    ids=["run", "solve", "sweep", "certify"],
+)
+def test_a_notebooks_bar_goes_away_when_the_work_ends_early(notebook_bars, work):
+    work()
+    assert_gone(notebook_bars)
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda: fl.run(fl.axgd(fl.cycle()), 50),
+        lambda: fl.sweep(lambda k: k, k=range(50)),
+        lambda: fl.play(fl.random_game(3, 3), fl.omd(), fl.omd(), 50),
+        lambda: fl.certify(fl.axgd(fl.cycle()), 50),
+    ],
+    ids=["run", "sweep", "play", "certify"],
+)
+def test_a_notebooks_bar_goes_away_when_the_work_ends_between_two_drawings(
+    notebook_bars, monkeypatch, work
+):
+    monkeypatch.setattr(progress, "REDRAW", 100)
+    work()
+    assert_gone(notebook_bars)
+
+
+def test_a_notebooks_bar_goes_away_when_a_match_is_interrupted(notebook_bars):
+    @fl.player
+    def impatient(n, G):
+        for k in itertools.count():
+            interrupt_at_thirty(k)
+            yield [1 / n] * n
+
+    with pytest.raises(KeyboardInterrupt):
+        fl.play(fl.random_game(3, 3), impatient(), fl.omd(), 50)
+    assert_gone(notebook_bars)
