@@ -6,7 +6,6 @@ import json
 import sys
 import warnings
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 from fomlab.course.lab import lab
@@ -16,6 +15,7 @@ from fomlab.readers.images import open_picture, output_format, write_whole
 from fomlab.readers.markets import read_market
 from fomlab.solving.solution import Solution
 from fomlab.solving.solver import solve
+from fomlab.support.paths import user_path
 from fomlab.support.text import Text, printable
 
 JSON_KEYS = {
@@ -62,7 +62,9 @@ def _parser() -> argparse.ArgumentParser:
         ),
     ]:
         command = commands.add_parser(name, help=what, description=what)
-        command.add_argument("file", type=Path, metavar="IN" if name == "denoise" else "FILE")
+        command.add_argument(
+            "file", type=user_path, metavar="IN" if name == "denoise" else "FILE"
+        )
         command.add_argument(
             "--tol", type=float, metavar="T", help=f"the gap to reach, over {relative_to}"
         )
@@ -72,7 +74,7 @@ def _parser() -> argparse.ArgumentParser:
         # A released abbreviation, which --sheet would make ambiguous.
         command.add_argument("--s", dest="steps", type=int, help=argparse.SUPPRESS)
         if name == "denoise":
-            command.add_argument("out", type=Path, metavar="OUT")
+            command.add_argument("out", type=user_path, metavar="OUT")
             command.add_argument(
                 "--fidelity",
                 type=float,
@@ -96,7 +98,7 @@ def _solve(options: argparse.Namespace) -> Solution:
             READERS[options.command](options.file, **choices), options.tol, steps=options.steps
         )
     picture = open_picture(options.file)
-    kind = output_format(options.file.expanduser(), options.out)
+    kind = output_format(options.file, options.out)
     problem = Denoising(picture.pixels, options.fidelity, name=options.file.name)
     solution = solve(problem, options.tol, steps=options.steps)
     assert solution.image is not None
@@ -108,7 +110,10 @@ def main(argv: list[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
     if argv[:1] == ["lab"] and not {"-h", "--help"} & set(argv):
-        return lab(argv[1:])
+        arguments = argv[1:]
+        if arguments and arguments[0].startswith("~"):
+            arguments[0] = str(user_path(arguments[0]))
+        return lab(arguments)
     options = _parser().parse_args(argv)
     try:
         with warnings.catch_warnings(record=True) as notices:

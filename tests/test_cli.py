@@ -127,3 +127,58 @@ def test_the_released_abbreviations_of_options_still_work(fomlab, command):
     short = [fomlab(f"{command} --s {steps} --t 1e-9 --j") for steps in (0, 1000)]
     full = [fomlab(f"{command} --steps {steps} --tol 1e-9 --json") for steps in (0, 1000)]
     assert short == full and short[0] != short[1]
+
+
+@pytest.fixture
+def home(tmp_path, monkeypatch):
+    """A home folder that is not the working one."""
+    folder = tmp_path / "home"
+    folder.mkdir()
+    monkeypatch.setenv("HOME", str(folder))
+    monkeypatch.setenv("USERPROFILE", str(folder))
+    return folder
+
+
+def test_every_path_may_start_at_home(fomlab, home):
+    for name in "game.csv", "market.csv", "in.png":
+        Path(name).rename(home / name)
+    assert fomlab("solve ~/game.csv")[0] == 0
+    assert fomlab("market ~/market.csv")[0] == 0
+    assert fomlab("denoise ~/in.png ~/out.png")[0] == 0
+    assert fomlab("lab ~/lessons --copy-only")[0] == 0
+    assert (home / "out.png").is_file() and (home / "lessons").is_dir()
+    assert "is the input" in fomlab("denoise home/in.png ~/in.png")[2]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "solve ~nosuchuser/game.csv",
+        "market ~nosuchuser/market.csv",
+        "denoise ~nosuchuser/in.png out.png",
+        "denoise in.png ~nosuchuser/out.png",
+    ],
+)
+def test_an_unknown_users_home_is_a_missing_folder(fomlab, line):
+    status, out, err = fomlab(line)
+    assert (status, out) == (2, "") and "~nosuchuser" in err and err.count("\n") == 1
+
+
+def test_a_name_may_begin_with_a_tilde(fomlab):
+    for name in "game.csv", "market.csv", "in.png":
+        Path(name).rename(f"~{name}")
+    assert fomlab("solve ~game.csv")[1].startswith("~game.csv: 2 × 2")
+    assert fomlab("market ./~market.csv")[0] == 0
+    assert fomlab("denoise ~in.png ~out.png")[0] == 0
+    assert fomlab("lab ~nosuchuser --copy-only")[0] == 0
+    assert Path("~out.png").is_file() and Path("~nosuchuser").is_dir()
+
+
+def test_a_folder_that_cannot_be_written_is_reported_under_the_outputs_name(
+    fomlab, monkeypatch
+):
+    def denied(draft, _):
+        raise PermissionError(13, "Permission denied", str(draft))
+
+    monkeypatch.setattr(Path, "replace", denied)
+    assert fomlab("denoise in.png out.png") == (2, "", "fomlab: out.png: Permission denied.\n")

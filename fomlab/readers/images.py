@@ -14,6 +14,7 @@ from PIL import Image, ImageOps, UnidentifiedImageError
 from fomlab.inputs import Array
 from fomlab.problems.pictures import as_image
 from fomlab.readers.files import MOST_PIXELS, FilePath, Refusal, notice, reading
+from fomlab.support.paths import user_path
 
 TOO_LARGE = "the picture has more than the limit of 50 megapixels."
 
@@ -54,7 +55,7 @@ class Picture:
 
 
 def open_picture(path: FilePath) -> Picture:
-    with reading(path) as (file, data):
+    with reading(user_path(path)) as (file, data):
         try:
             with warnings.catch_warnings(action="ignore"):
                 image: Image.Image = Image.open(io.BytesIO(data))
@@ -72,7 +73,9 @@ def open_picture(path: FilePath) -> Picture:
                 ImageOps.exif_transpose(image, in_place=True)
                 if not deep:
                     colors = "L" if image.mode in ("1", "L", "LA") else "RGB"
-                    image = image.convert(colors + "A" * image.has_transparency_data)
+                    if image.has_transparency_data:
+                        colors += "A"
+                    image = image.convert(colors)
                 raw = np.asarray(image)
         except Image.DecompressionBombError:
             raise Refusal(TOO_LARGE) from None
@@ -124,10 +127,15 @@ def output_format(source: Path, target: Path) -> str:
 def write_whole(target: Path, data: bytes) -> None:
     """Write beside the target and then rename, so that it is never left half-written."""
     draft = target.with_name(f".fomlab-{os.getpid()}.part")
-    file = draft.open("xb")
     try:
-        with file:
-            file.write(data)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+        file = draft.open("xb")
+        try:
+            with file:
+                file.write(data)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise OSError(
+            error.errno, error.strerror, str(target)
+        ) from None  # not the draft's name

@@ -85,3 +85,13 @@ def test_a_large_picture_is_solved_in_float32_with_a_true_gap():
     rough, fine = (fl.solve(fl.Denoising(noisy), tol, steps=64) for tol in (1e-4, 1e-7))
     assert rough.image.dtype == float and 0 < np.abs(rough.image - fine.image).max() < 1e-3
     assert rough.gap == pytest.approx(fine.gap, rel=1e-3)
+
+
+def test_a_tilde_is_read_as_a_shell_reads_it(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    Image.new("L", (3, 2)).save("~draft.png")
+    assert fl.read_image("~/~draft.png").shape == fl.read_image("~draft.png").shape == (2, 3)
+    with pytest.raises(FileNotFoundError, match="~nosuchuser"):
+        fl.read_image("~nosuchuser/in.png")
