@@ -17,6 +17,10 @@ from fomlab.problems.trees import GameTree
 from fomlab.solving.pivoting import as_fractions, pivot_to_optimum
 
 EPSILON = float(np.finfo(float).eps)
+FEW_PAYOFFS = 150  # so few that fractions are quick, and are tried first
+FEW_ACTIONS = 200  # so few, for the two players together, that HiGHS is always worth a try
+MOST_PAYOFFS_IN_FRACTIONS = 1700  # as a last resort
+MOST_ACTIONS_IN_FRACTIONS = 600
 
 
 class Appraisal(NamedTuple):
@@ -44,21 +48,34 @@ def _less(game: Game, level: float) -> Any:
     )
 
 
+def _rounding(game: Game, level: float) -> Any:
+    """For each entry of `_less`, the most that rounding can cost when it is played in full."""
+    operations = 4 + sum(game.payoffs.shape)  # a few for the entry, and one for each addition
+    if not isinstance(game, GameTree):
+        return EPSILON * operations * abs(_payoffs(game) - level)
+    # Leaves that differ only by chance are added into one entry, where they may cancel.
+    chances, payoffs, *cells = game._leaves
+    places = np.array(cells, int)
+    sizes = sparse.csr_array((chances * abs(payoffs - level), places), game.payoffs.shape)
+    leaves = sparse.csr_array((np.ones(chances.size), places), game.payoffs.shape)
+    return EPSILON * (operations + leaves.max() - 1) * sizes
+
+
 def appraise(game: Game, point: Pair) -> Appraisal:
     """The value and a true gap. Rounding is allowed for payoff by payoff, as it is played."""
     (x, y), (X, Y), level = point, game.trees, game.payoff(point)
     margins = _less(game, level)
-    sizes, rounding = abs(margins), EPSILON * (4 + x.size + y.size)
-    gains, weight = margins @ y, sizes @ y
-    losses, other_weight = x @ margins, x @ sizes
+    rounding = _rounding(game, level)
+    gains = margins @ y
+    losses = x @ margins
     bare = -X.lowest(-gains) - Y.lowest(losses)
-    gap = -X.lowest(-gains - rounding * weight) - Y.lowest(losses - rounding * other_weight)
+    gap = -X.lowest(-gains - rounding @ y) - Y.lowest(losses - x @ rounding)
     payoffs = _payoffs(game).ravel()
     distances = np.abs(np.unique(payoffs[:: 1 + payoffs.size // 5003]) - level)
     usual = np.quantile(distances[distances > gap], 0.25, method="lower") if (
         distances.max() > gap
     ) else distances.max()  # fmt: skip
-    stakes = float(max(x @ weight, usual))
+    stakes = float(max(x @ (abs(margins) @ y), usual))
     exact = bare <= 100 * (gap - bare) and gap <= 1e-9 * stakes
     return Appraisal(level + float(x @ gains), max(gap, 0.0), stakes, bool(exact))
 
@@ -66,9 +83,17 @@ def appraise(game: Game, point: Pair) -> Appraisal:
 def finishes(game: Game, point: Pair, steps: int) -> Iterator[Pair]:
     """Answers that may be exact, cheapest first, for about the work of `steps` steps."""
     cells, size = _payoffs(game).size, sum(game.payoffs.shape)
-    ways = [_in_fractions] * (cells <= 150) + [_by_pivots] * (not isinstance(game, GameTree))
-    ways += [_by_highs] * (size <= 200 or size**2 * cells <= 300 * steps * (cells + 20_000))
-    ways += [_in_fractions] * (150 < cells <= 1700 and size <= 600)
+    ways = []
+    if cells <= FEW_PAYOFFS:
+        ways.append(_in_fractions)
+    if not isinstance(game, GameTree):
+        ways.append(_by_pivots)
+    # HiGHS takes about size² × cells operations, each some 300 times cheaper than one of a
+    # step's. A step costs its cells, and as much as 20,000 more in overhead.
+    if size <= FEW_ACTIONS or size**2 * cells <= 300 * steps * (cells + 20_000):
+        ways.append(_by_highs)
+    if FEW_PAYOFFS < cells <= MOST_PAYOFFS_IN_FRACTIONS and size <= MOST_ACTIONS_IN_FRACTIONS:
+        ways.append(_in_fractions)
     for way in ways:
         with suppress(np.linalg.LinAlgError, OverflowError):
             if (found := way(game, point, steps)) and np.isfinite(np.concatenate(found)).all():

@@ -62,7 +62,7 @@ def image_gap(
     """`Denoising.gap` in float64, in no extra memory. It trims float32's arrows a hair."""
     (height, width), total = u.shape, 0.0
     right, left, blank = np.zeros(width), np.zeros(width), np.zeros(width, u.dtype)
-    trim = 1 - 3e-7 * (u.itemsize == 4)
+    trim = 1 - 3e-7 if u.itemsize == 4 else 1.0
     for r in range(height):
         row, under, target = u[r], u[min(r + 1, height - 1)], g[r]
         p, q, above, later = across[r], down[r], down[r - 1] if r else blank, u[r, pixel:]

@@ -28,6 +28,8 @@ from fomlab.solving.fused import image_gap, image_steps, market_steps
 Found = tuple[float, Point]  # a relative gap, and its point
 Stride = Callable[[int], list[Found]]
 DEEPEST = 50  # a projection costs size × depth, so deeper trees get CFR+, which needs none
+LARGE_GAME = 20_000  # payoffs. From here on, a few pivots cost less than the last digits
+RIPE_GAP = 2e-5  # by which a large game's point shows nearly all the actions that are played
 
 
 class Answer(NamedTuple):
@@ -111,7 +113,8 @@ def _matrix_plan(game: MatrixGame) -> Plan:
     def begin(start: Point, ratio: float) -> Stride:
         return _averaging(rpda(twin, 0.99 / max(norm, 1e-6), ratio), start)
 
-    start, ripe = (twin.gap(twin.start), twin.start), 2e-5 * (table.size >= 2e4)
+    start = twin.gap(twin.start), twin.start
+    ripe = RIPE_GAP if table.size >= LARGE_GAME else 0.0
     return Plan(begin, start, spread, partial(_game_answers, game), ratio=1, ripe=ripe)
 
 
@@ -139,8 +142,9 @@ def _market_plan(market: FisherMarket) -> Plan:
     """
     money, (n, m) = float(market.budgets.sum()), market.values.shape
     wholes, budgets = market._v * market.supplies, market.budgets / money * m
-    costs = budgets @ (wholes / (wholes.sum(axis=1) + (budgets == 0))[:, None])
-    supplies = np.sqrt(costs + (costs == 0))
+    totals = np.where(budgets > 0, wholes.sum(axis=1), 1)  # one without money values nothing
+    costs = budgets @ (wholes / totals[:, None])
+    supplies = np.sqrt(np.where(costs > 0, costs, 1))
     twin, units = FisherMarket(wholes / supplies, budgets, supplies), market.supplies / supplies
 
     def found(x: Array, p: Array) -> Found:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from itertools import islice
 from typing import Any
 
@@ -13,7 +12,14 @@ from fomlab.inputs import Array
 from fomlab.problems.games import MatrixGame
 from fomlab.problems.markets import FisherMarket
 from fomlab.problems.problem import Problem
+from fomlab.solving.digits import exactly, upward, within
 from fomlab.support.text import Text, legible, printable
+
+VALUE_DIGITS = 10  # of an exact value or price
+AMOUNT_DIGITS = 4  # of an exact probability or quantity
+NEGLIGIBLE = 5e-4  # a share this small, in an inexact answer, is mostly a remnant of the start
+REPR_LINES = 12  # in each part of the report
+WIDEST_LABEL = 40  # a longer one pushes its own line to the right, and no other
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -45,99 +51,111 @@ class Solution:
 
     def report(self, most: int | None = None) -> str:
         """The answer as a table under the problem's labels, with `most` lines a part."""
-        state = "solved" + " exactly" * self.exact
-        head = (
-            f"{self.problem.name}: {state if self.converged else 'NOT solved to the tolerance'}"
-        )
+        lines = [self._headline()]
         if self.value is not None:
-            doubt = self.gap + 2 * math.ulp(self.value)  # a huge offset costs the value digits
-            lines = [f"{head}, value {self._sure(self.value, doubt)}", *self._strategies(most)]
-        else:
-            lines = [
-                head if self.exact else f"{head}, gap {upward(self.gap)}",
-                *self._trade(most),
-            ]
-        return Text("\n".join(map(printable, lines)))
-
-    def _sure(self, value: float, doubt: float) -> str:
-        return exactly(value, 10, doubt) if self.exact else within(value, doubt)
-
-    def _share(self, value: float) -> str:
-        return exactly(value, 4) if self.exact else f"about {value:.2g}" if value else "0"
-
-    def _mix(self, names: Iterable[str], amounts: Iterable[float], whole: Any = 1) -> str:
-        least = np.multiply(whole, 0 if self.exact else 5e-4)
-        shown = np.where(np.array(values := list(amounts)) > least, values, 0)
-        parts = [f"{n} {self._share(a)}" for n, a in zip(names, shown, strict=True) if a]
-        return ", ".join(parts) or "nothing"
-
-    def _strategies(self, most: int | None) -> Iterator[str]:
-        for side, strategy in ("Row", self.row), ("Column", self.column):
-            if isinstance(self.problem, MatrixGame):
-                names = self.problem.rows if side == "Row" else self.problem.columns
-                rows = zip(names, map(self._share, strategy), strict=True)
-            else:
-                mixes = (self._mix(odds, odds.values()) for odds in strategy.values())
-                rows = zip(strategy, mixes, strict=True)
-            yield from _part(f"{side} player", rows, len(strategy), most)
-
-    def _trade(self, most: int | None) -> Iterator[str]:
-        market = self.problem
-        if isinstance(market, FisherMarket) and self.prices is not None:
-            # The gap is at least Σ s p* φ(p/p*), with φ(r) = r − 1 − log r. Solve that for p*.
-            room = 0 * self.prices if self.exact else self.gap / market.supplies
-            doubts = (np.sqrt(2 * room) * np.sqrt(self.prices) + 2 * room) * (self.prices > 0)
-            prices = zip(market.goods, map(self._sure, self.prices, doubts), strict=True)
-            yield from _part("Prices", prices, len(market.goods), most)
-            assert self.allocation is not None
-            mixes = (self._mix(market.goods, x, market.supplies) for x in self.allocation)
-            bundles = zip(market.buyers, mixes, strict=True)
-            yield from _part("Who gets what", bundles, len(market.buyers), most)
+            lines += self._strategies(most)
+        elif isinstance(self.problem, FisherMarket):
+            market = self.problem
+            lines += _part("Prices", market.goods, self._prices(market), most)
+            lines += _part("Who gets what", market.buyers, self._bundles(market), most)
+        return Text("\n".join(printable(line) for line in lines))
 
     @legible
     def __repr__(self) -> str:
-        return self.report(most=12)
+        return self.report(most=REPR_LINES)
 
+    def _headline(self) -> str:
+        if not self.converged:
+            facts = ["NOT solved to the tolerance"]
+        elif self.exact:
+            facts = ["solved exactly"]
+        else:
+            facts = ["solved"]
 
-def upward(gap: float) -> str:
-    """The gap to one digit, rounded up so that it is still a certificate."""
-    if not 1e-300 < gap < math.inf:
-        return f"{gap:.1g}"
-    unit = 10.0 ** math.floor(math.log10(gap))
-    return f"{math.ceil(gap / unit) * unit:.1g}"
+        if self.value is not None:
+            doubt = self.gap + 2 * math.ulp(self.value)  # a huge offset costs the value digits
+            if self.exact:
+                facts.append(f"value {exactly(self.value, VALUE_DIGITS, doubt)}")
+            else:
+                facts.append(f"value {within(self.value, doubt)}")
 
+        has_error_bar = self.value is not None and not self.exact
+        is_finished = self.converged and self.exact
+        if not has_error_bar and not is_finished:
+            facts.append(f"gap {upward(self.gap)}")
+        return f"{self.problem.name}: {', '.join(facts)}"
 
-def exactly(value: float, digits: int, doubt: float = 0) -> str:
-    """A number that is right to rounding, and the simple fraction that it is, if any."""
-    if abs(value) <= doubt:
-        return "0"
-    simple = Fraction(value).limit_denominator(1000 if abs(value) < 1e7 else 1)
-    fits = abs(simple - Fraction(value)) <= max(doubt, 4 * math.ulp(value))
-    if fits and simple.denominator == 1 and doubt < 1e-3:
-        return str(simple)
-    sure = math.log10(abs(value) / (doubt or math.ulp(value)))
-    digits = min(digits + max(0, int(math.log10(abs(value))) - 5), max(1, int(sure) - 1))
-    text = f"{value:.{digits}g}"
-    if fits and doubt < 1e-9:
-        text += f" ({simple})"
-    return text
+    def _strategies(self, most: int | None) -> list[str]:
+        if isinstance(self.problem, MatrixGame):
+            sides = [
+                ("Row player", self.problem.rows, map(self._amount, self.row)),
+                ("Column player", self.problem.columns, map(self._amount, self.column)),
+            ]
+        else:
+            sides = [
+                ("Row player", list(self.row), map(self._choice, self.row.values())),
+                ("Column player", list(self.column), map(self._choice, self.column.values())),
+            ]
+        lines = []
+        for title, labels, entries in sides:
+            lines += _part(title, labels, entries, most)
+            if not labels:
+                lines.append("  never moves")
+        return lines
 
+    def _choice(self, probabilities: dict[str, float]) -> str:
+        """What a player does at one information set."""
+        least = 0 if self.exact else NEGLIGIBLE * max(probabilities.values())
+        return ", ".join(
+            f"{action} {self._amount(probability)}"
+            for action, probability in probabilities.items()
+            if probability > least
+        )
 
-def within(value: float, doubt: float) -> str:
-    """The digits that all numbers this near to `value` share, with an error bar."""
-    for digits in range(15, 0, -1):
-        if (shown := f"{value - doubt:#.{digits}g}") == f"{value + doubt:#.{digits}g}":
-            bar = upward(doubt + abs(float(shown) - value))
-            return f"{shown.replace('.e', 'e').rstrip('.')} ± {bar}"
-    unit = 10.0 ** math.floor(math.log10(doubt)) if 0 < doubt < math.inf else math.nan
-    low, high = np.floor((value - doubt) / unit), np.ceil((value + doubt) / unit)
-    return f"between {low * unit:.12g} and {high * unit:.12g}"
+    def _prices(self, market: FisherMarket) -> Iterator[str]:
+        assert self.prices is not None
+        for price, supply in zip(self.prices.tolist(), market.supplies.tolist(), strict=True):
+            if self.exact or price == 0:  # a good that nobody wants is free for certain
+                yield exactly(price, VALUE_DIGITS)
+            else:
+                # The gap is at least s p* φ(p/p*), with φ(r) = r − 1 − log r. Solve for p*.
+                room = self.gap / supply
+                doubt = math.sqrt(2 * room) * math.sqrt(price) + 2 * room
+                yield within(price, doubt, least=0)
+
+    def _bundles(self, market: FisherMarket) -> Iterator[str]:
+        assert self.prices is not None and self.allocation is not None
+        for bundle, budget in zip(self.allocation, market.budgets, strict=True):
+            if self.exact:
+                shown = bundle > 0
+            else:
+                shown = bundle > NEGLIGIBLE * market.supplies
+                if budget > 0:  # a sliver of the supply may be all that this buyer can afford
+                    costs = bundle * self.prices
+                    shown |= costs > NEGLIGIBLE * costs.max()
+            items = [
+                f"{market.goods[j]} {self._amount(bundle[j])}" for j in np.flatnonzero(shown)
+            ]
+            yield ", ".join(items) or "nothing"
+
+    def _amount(self, amount: float) -> str:
+        """A probability, or a quantity of a good."""
+        if self.exact:
+            return exactly(amount, AMOUNT_DIGITS)
+        if amount == 0:
+            return "0"
+        return f"about {amount:.2g}"
 
 
 def _part(
-    title: str, rows: Iterable[tuple[str, str]], count: int, most: int | None
-) -> Sequence[str]:
-    shown = [(printable(name), words) for name, words in islice(rows, most)]
-    width = min(max((len(name) for name, _ in shown), default=0), 40)
-    more = [f"  … and {count - len(shown)} more"] if count > len(shown) else []
-    return ["", title, *(f"  {name:{width}}  {words}" for name, words in shown), *more]
+    title: str, labels: Sequence[str], entries: Iterable[str], most: int | None
+) -> list[str]:
+    """A title over two columns. The entries of lines that are left out are never computed."""
+    shown = [printable(label) for label in islice(labels, most)]
+    width = min(max(map(len, shown), default=0), WIDEST_LABEL)
+    lines = ["", title]
+    for label, entry in zip(shown, entries, strict=False):
+        lines.append(f"  {label:{width}}  {entry}")
+    if len(labels) > len(shown):
+        lines.append(f"  … and {len(labels) - len(shown)} more")
+    return lines

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fomlab as fl
-from fomlab.solving.solution import exactly, within
+from fomlab.solving.digits import exactly, within
 
 
 @pytest.mark.parametrize("penalty", [1e7, 1e12, 1e19, 1e200])

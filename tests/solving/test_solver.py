@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import fomlab as fl
 from fomlab.solving import solver
-from fomlab.solving.solution import upward
+from fomlab.solving.digits import upward
 from tests.dynamics.test_saddle_methods import DEGENERATE
 from tests.problems.test_markets import equilibrium
 
