@@ -88,7 +88,9 @@ def _source(theory: Theory) -> str:
 def _home(name: str, thing: Any) -> str:
     """The public module to import a name from, or for a module, the line that imports it."""
     if inspect.ismodule(thing):
-        return f"import {thing.__name__}" + f" as {name}" * (name != thing.__name__)
+        if name == thing.__name__:
+            return f"import {name}"
+        return f"import {thing.__name__} as {name}"
     if not thing.__module__.startswith("fomlab"):
         return thing.__module__
     return "fomlab" if name in dir(sys.modules["fomlab"]) else "fomlab.parts"

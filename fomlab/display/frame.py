@@ -16,6 +16,11 @@ from fomlab.panels.panel import Limits, Panel
 
 PLAIN: dict[str, Any] = {"parse_math": False, "color": style.INK}  # a $ in a label stays a $
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+TICK_DIGITS = 10
+FLAT = 1e-8  # over a shorter range, relative to its place, ticks would share all those digits
+LOG_SPAN = 1e18  # what lies further below a log axis's top is rounding error
+ORDINARY = 1e100  # beyond this, or its inverse, a run has blown up or hit zero: leave that out
+DRAWABLE = 1e250  # if there is nothing else, go this far. Then matplotlib's ticks overflow
 
 
 def across(panels: int) -> int:
@@ -128,43 +133,57 @@ class Frame(NamedTuple):
 
 
 def _linear(value: float, _: object) -> str:
-    return f"{value + 0:.10g}".replace("-", "−")
+    return f"{value:z.{TICK_DIGITS}g}".replace("-", "−")
 
 
 def _power(value: float, _: object) -> str:
-    digit, power = f"{value:.0e}".split("e")
-    return (
-        ("" if digit == "1" else digit + "·") + "10" + str(int(power)).translate(SUPERSCRIPTS)
-    )
+    """A label such as 10⁻⁵, or on a short axis 7.5·10⁻⁵."""
+    digits, power = f"{value:.{TICK_DIGITS - 1}e}".split("e")
+    digits = digits.rstrip("0").rstrip(".")
+    label = "10" + str(int(power)).translate(SUPERSCRIPTS)
+    return label if digits == "1" else f"{digits}·{label}"
+
+
+def _values(panel: Panel, axis: str) -> Array:
+    """The coordinates along this axis that its limits should cover."""
+    arrays: list[Any] = [[]]
+    for mark in panel._marks:
+        if mark.shape != "text":
+            arrays.append(getattr(mark, axis))
+        if mark.shape == "line" and mark.film:
+            arrays.append(mark.film["xy".index(axis)])
+        if mark.shape == "band" and axis == "y":
+            arrays.append(mark.data)
+    values = np.concatenate([np.ravel(array) for array in arrays])
+    for largest in ORDINARY, DRAWABLE:
+        wanted = np.abs(values) < largest
+        if axis in panel.log:
+            wanted &= values > 1 / largest
+        if wanted.any():
+            break
+    return values[wanted]
 
 
 def _limits(panel: Panel, axis: str, home: Limits | None) -> Limits:
     """Round limits around the data. They are those of `home` for as long as the data fits."""
-    marks = [mark for mark in panel._marks if mark.shape != "text"]
-    marks += [
-        m._replace(x=m.film[0], y=m.film[1]) for m in marks if m.film and m.shape == "line"
-    ]
-    lows = [mark.data for mark in marks if mark.shape == "band" and axis == "y"]
-    values = np.concatenate(
-        [[], *(np.ravel(v) for v in [*(getattr(m, axis) for m in marks), *lows])]
-    )
-    log = axis in panel.log
-    values = values[(np.abs(values) < 1e100) & ((values > 1e-100) | (not log))]
+    values = _values(panel, axis)
     if not values.size:
         return home or (0.1, 1.0)
     low, high = float(values.min()), float(values.max())
-    if log and axis == "y":
-        low, high = (
-            10.0 ** math.floor(math.log10(max(low, high * 1e-18))),
-            10.0 ** math.ceil(math.log10(high)),
-        )
-    elif axis == "y" or low == high:
-        ticks = (
-            MaxNLocator(8).tick_values(low - (high - low) / 50, high + (high - low) / 50)
-            if low < high
-            else [low - 1, low + 1]
-        )
-        low, high = (float(ticks[0]), float(ticks[-1])) if not log else (low, high)
-    if low == high:
-        low, high = low / 2, high * 2
+    size = max(abs(low), abs(high))
+    is_flat = high - low <= max(FLAT * size, 1 / DRAWABLE)
+    if axis in panel.log:
+        if axis == "y":
+            low = 10.0 ** math.floor(math.log10(max(low, high / LOG_SPAN)))
+            high = 10.0 ** math.ceil(math.log10(high))
+            is_flat = low == high
+        if is_flat:
+            low, high = low / 2, high * 2
+    elif is_flat:
+        margin = max(1, FLAT * size)
+        low, high = low - margin, high + margin
+    elif axis == "y":
+        margin = (high - low) / 50  # so that no curve runs along the edge
+        ticks = MaxNLocator(8).tick_values(low - margin, high + margin)
+        low, high = min(float(ticks[0]), low), max(float(ticks[-1]), high)
     return (min(low, home[0]), max(high, home[1])) if home else (low, high)

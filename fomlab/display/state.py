@@ -57,7 +57,8 @@ def _panel(panel: Panel, frame: Frame) -> Json:
     for mark in panel._marks:
         layer = mark.options.get("zorder", LAYERS.get(mark.shape, 1))
         marks += [(layer, part) for part in _parts(mark, frame, lines)]
-        lines += mark.shape in ("line", "guide")
+        if mark.shape in ("line", "guide"):
+            lines += 1
     x, y = (
         {
             "label": str(frame.labels[i]),

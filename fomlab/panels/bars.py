@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from fomlab import inputs
 from fomlab.panels.panel import Panel
 
+ROOM_FOR_TEXT = 0.11  # the share of a bar that its percentage needs
+
 
 def shares(rows: Mapping[str, Mapping[str, float]], title: str = "") -> Panel:
     """A panel with one bar for each row, split in proportion to its named parts.
@@ -21,11 +23,14 @@ def shares(rows: Mapping[str, Mapping[str, float]], title: str = "") -> Panel:
     panel = Panel(title, bare=True, xlim=(-margin, 1), ylim=(len(rows) - 0.45, -0.55))
     for y, (name, parts) in enumerate(rows.items()):
         panel.text(-0.02, y, str(name), align="right")
-        left, total = 0.0, sum(inputs.number(f"{name}'s share", v) for v in parts.values()) or 1
-        for part, amount in parts.items():
-            width = max(amount / total, 0)
+        # A negative amount gets no width, so it must not shrink the total either.
+        amounts = [max(inputs.number(f"{name}'s share", v), 0) for v in parts.values()]
+        total = sum(amounts) or 1
+        left = 0.0
+        for part, amount in zip(parts, amounts, strict=True):
+            width = amount / total
             panel.bar(left, left + width, y, str(part))
-            if width > 0.11:
+            if width > ROOM_FOR_TEXT:
                 panel.text(left + width / 2, y, f"{width:.0%}")
             left += width
     return panel

@@ -251,9 +251,9 @@ class Panel:
                 lines.append(f"{mark.label} {mark.x[1] - mark.x[0] + 1e-9:.2f}")
             elif mark.shape == "line" and mark.label and mark.x.size:
                 picks = sorted({int(mark.x.size**0.5) - 1, mark.x.size - 1})
-                points = (
-                    f"({brief(mark.x[i])}, {brief(mark.y[i])})" for i in picks[: 2 - early]
-                )
+                if early:
+                    picks = picks[:1]
+                points = (f"({brief(mark.x[i])}, {brief(mark.y[i])})" for i in picks)
                 lines.append(f"{mark.label}: " + " … ".join(points))
         return "\n  ".join(lines)
 

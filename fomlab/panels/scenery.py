@@ -13,6 +13,7 @@ from fomlab.problems.problem import Point, Problem
 
 CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
 GRID = np.linspace(0, 1, 45)
+NARROWEST = 1e-8  # a view's size over its distance from 0, below which ticks look alike
 
 
 def set_scene(
@@ -82,7 +83,9 @@ def _saddle_scene(
 def frame(panel: Panel, points: Array) -> tuple[tuple[float, float], tuple[float, float]]:
     """Fix any limits that the panel lacks at a square around these points."""
     low, high = points.min(axis=0), points.max(axis=0)
-    (x, y), half = (low + high) / 2, 0.58 * (high - low).max() or 1.0
+    x, y = (low + high) / 2
+    half = 0.58 * (high - low).max() or 1.0  # a little over half, for a margin
+    half = max(half, NARROWEST * max(abs(x), abs(y)))
     panel.xlim, panel.ylim = (
         panel.xlim or (x - half, x + half),
         panel.ylim or (y - half, y + half),
