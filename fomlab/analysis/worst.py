@@ -11,8 +11,9 @@ import numpy as np
 
 from fomlab import inputs
 from fomlab.analysis.borrowing import borrowed_pepit
-from fomlab.analysis.estimation import INACCURATE, Unsolved, worst_function, worst_game
+from fomlab.analysis.estimation import worst_function, worst_game
 from fomlab.analysis.oracles import Notes, stand_in
+from fomlab.analysis.program import INACCURATE, Unsolved
 from fomlab.analysis.request import Request
 from fomlab.analysis.symbols import Symbol, Unanalyzable
 from fomlab.dynamics.method import Method, Step, Tally
