@@ -7,6 +7,7 @@ from scipy.special import j1
 
 import fomlab as fl
 from fomlab.dynamics.schedules import weights, worst_error
+from tests.dynamics import pins
 from tests.samples import DOMAINS, pyramid, random_objective
 
 METHODS = [fl.gd, fl.proximal_point, fl.amd_explicit, fl.agd, fl.axgd, fl.amd_implicit]
@@ -143,3 +144,55 @@ def test_the_explicit_method_can_break_the_accelerated_bound():
 def test_bad_schedules_are_refused_by_name(schedule, message):
     with pytest.raises(ValueError, match=message):
         fl.axgd(fl.quadratic(), schedule=schedule)
+
+
+@pytest.mark.parametrize(
+    ("method", "step", "expected"),
+    [
+        (fl.agd, None, [20, 8, 2]),
+        (fl.axgd, None, [20, 8, 2]),
+        (fl.amd_implicit, None, [20, 8, 2]),
+        (fl.agd, 0.25, [80, 32, 8]),
+        (fl.axgd, 0.25, [80, 32, 8]),
+        (fl.amd_implicit, 2, [1.25, 0.5, 0.125]),
+    ],
+)
+def test_the_bound_is_the_distance_over_the_total_weight(method, step, expected):
+    # Theorem 3.2: 4D/(h²k(k + 3)), with D = 5 and by default h = 1/2.
+    assert_allclose(pins.bounds_at(method(pins.valley(), step), [1, 2, 5]), expected)
+
+
+def test_the_flows_bound_is_the_distance_over_alpha():
+    trace = fl.follow(fl.accelerated_flow(pins.valley()), until=4, samples=4)
+    assert_allclose(trace.last.bound, [20, 5, 20 / 9, 1.25])  # Theorem 3.1: 4D/t²
+
+
+def test_a_penalty_leaves_the_bound_as_it_is():
+    assert_allclose(pins.bounds_at(fl.axgd(pins.lasso()), [1, 6]), [18, 4 / 3])  # Theorem 18.2
+
+
+def test_the_value_of_the_lipschitz_bound():
+    # With D = 2 and M = 3, h² = 1/6. So a₁ = 1/6 and a₂ = 1/(6√2), and 2a²M² is 1/2, then 1/4.
+    kink = fl.Objective(
+        lambda x: 3 * abs(x[0]), lambda x: 3 * np.sign(x), [2], lipschitz=3, minimizer=[0]
+    )
+    bounds = pins.bounds_at(fl.axgd(kink, schedule="lipschitz"), [1, 2])
+    assert_allclose(bounds, [2.5 * 6, 2.75 * 6 / (1 + 0.5**0.5)])
+
+
+def test_the_value_of_the_holder_bound():
+    # With ν = 1/2 and L = 2, a step has C = 4a³/A and errs by at most C²/2. Here D = 2.
+    bowl = fl.Objective(
+        lambda x: 2 / 3 * abs(x[0]) ** 1.5,
+        lambda x: np.sign(x) * abs(x) ** 0.5,
+        [2],
+        holder=(0.5, 2),
+        minimizer=[0],
+        domain=fl.Box(1, -2, 2),
+    )
+    # At h = 1 the weights are 1 and 2^(1/4) = 1.18921, and the errors 8 and 4.72130.
+    bounds = pins.bounds_at(fl.axgd(bowl, step=1, schedule="holder"), [1, 2])
+    assert_allclose(bounds, [10, 14.72130 / 2.18921], rtol=1e-5)
+    # By default a₁ = 2^(−13/8)·√4/2 = 0.324210, and the error is 8a₁⁴ = 0.088388.
+    bounds = pins.bounds_at(fl.axgd(bowl, schedule="holder"), [1])
+    assert_allclose(bounds, [2.088388 / 0.324210], rtol=1e-5)

@@ -8,6 +8,7 @@ from sklearn.datasets import load_breast_cancer, load_diabetes
 from sklearn.linear_model import Lasso, LogisticRegression
 
 import fomlab as fl
+from tests.dynamics import pins
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 X, y = load_breast_cancer(return_X_y=True)
@@ -183,3 +184,40 @@ def test_mirror_descents_bound_holds_at_every_step(step):
         exponents = [0, 0.5, 1, 3] if game.domain.euclidean else [0]
         trace = fl.run(fl.mirror_descent(game, step), 400, q=exponents, record=400)
         assert all((curve.gap <= curve.bound).all() for curve in trace.average.values())
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "first", "factor"),
+    [
+        (fl.nesterov, {}, 25, 1 / 2),
+        (fl.nesterov, {"step": 0.25}, 25, 3 / 4),
+        (fl.nesterov, {"mu": 0.25}, 21.25, 3 / 4),
+        (fl.strong_axgd, {}, 25, 2 / 3),
+        (fl.strong_axgd, {"step": 0.25}, 25, 4 / 5),
+        (fl.strong_axgd, {"mu": 0.25}, 21.25, 4 / 5),
+    ],
+)
+def test_the_value_of_the_linear_bound(method, settings, first, factor):
+    # Theorem 17.2: (L + μ)D(1 − θ)^k, with L = 4, D = 5, and by default μ = 1 and h = 1/2.
+    bounds = pins.bounds_at(method(pins.valley(), **settings), [1, 2, 10])
+    assert_allclose(bounds, first * factor ** np.array([1, 2, 10]))
+
+
+def test_the_value_of_fistas_bound():
+    # Theorem 18.1: 4D/(h(k + 1))², where by default h = 1/2.
+    assert_allclose(pins.bounds_at(fl.fista(pins.valley()), [1, 3, 9]), [20, 5, 0.8])
+    assert_allclose(pins.bounds_at(fl.fista(pins.valley(), 0.25), [1, 3, 9]), [80, 20, 3.2])
+    assert_allclose(pins.bounds_at(fl.fista(pins.lasso()), [1, 5]), [18, 2])
+    assert pins.bounds_at(fl.fista(pins.valley(), 0.501), [1]) is None
+
+
+def test_the_value_of_the_searchs_bound():
+    # A safe h = 1/4 that may not grow. From a² = h²A, A₁ = h², and A₂ = h² × (golden ratio)².
+    method = fl.universal_axgd(pins.valley(), tol=0.5, step=0.25, headroom=1)
+    golden = (1 + 5**0.5) / 2
+    assert_allclose(pins.bounds_at(method, [1, 2]), [80 + 0.25, 80 / golden**2 + 0.25])
+
+
+def test_the_heavy_ball_and_its_flow_show_no_bound():
+    assert pins.bounds_at(fl.heavy_ball(pins.valley()), [3]) is None
+    assert fl.follow(fl.momentum_flow(pins.valley()), until=1).last.bound is None

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.optimize import linprog
 
 import fomlab as fl
+from tests.dynamics import pins
 
 PRIMAL_DUAL = [fl.pda, fl.rpda, fl.ipda, fl.pdal]
 PROVEN = [*PRIMAL_DUAL, fl.mirror_prox, fl.mirror_prox_linesearch, fl.mirror_implicit]
@@ -345,3 +346,90 @@ def test_a_flow_whose_stiffness_lsoda_misses_still_keeps_its_circle(start):
     path = np.hstack(fl.follow(fl.mirror_flow(game), until=20).last.path)
     radius = np.linalg.norm(np.tile(start, 2) - 1 / 3)
     np.testing.assert_allclose(np.linalg.norm(path - 1 / 3, axis=1), radius, rtol=1e-5)
+
+
+# L = 2, and the diameters are 1 and 3. So Ω_X = 1/2 and Ω_Y = 9/2.
+BOXES = fl.Saddle([[2]], fl.Box(1, 0, 1), fl.Box(1, -1, 2))
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "q", "expected"),
+    [
+        (fl.pda, {}, 0, 4.3),  # Theorem 7.1: (q + 1)Ω/T
+        (fl.pda, {}, 2, 12.9),
+        (fl.rpda, {"rho": 0.5}, 2, 25.8),  # Theorem 8.1: divide by ρ
+        (fl.rpda, {"rho": 1.25}, 0, 3.44),
+        (fl.rpda, {"rho": 1.5}, 2, 34.4),  # relaxed points can be twice as far: 4Ω
+        (fl.ipda, {"alpha": 0.25}, 0, 7.525),  # Theorem 8.2: multiply by 2 − α₀
+        (fl.ipda, {"alpha": [0.1, 0.25]}, 2, 24.51),
+    ],
+)
+def test_the_values_of_the_primal_dual_bounds(method, settings, q, expected):
+    # τ = 1/2 and σ = 1/8, so Ω = Ω_X/τ + Ω_Y/σ + L·1·3 = 43. And T = 10.
+    ready = method(BOXES, step=0.25, ratio=4, **settings)
+    assert pins.average_bound(ready, q) == pytest.approx(expected)
+
+
+def test_the_value_of_pdas_bound_at_its_default_step():
+    assert pins.average_bound(fl.pda(BOXES), 0) == pytest.approx((5 / 0.495 + 6) / 10)
+
+
+def test_the_value_of_pdals_bound():
+    # A safe step that may not grow keeps τ = 1/2 and θ = 1. Ω_X + ratio·Ω_Y = 18.5, and
+    # P₀ ≤ L·diam X·max‖y‖ = 4. The bound is (18.5 w_T + τP₀)/(τ Σw).
+    method = fl.pdal(BOXES, step=0.25, ratio=4, headroom=1)
+    assert pins.average_bound(method, 0) == pytest.approx(20.5 / 5)
+    assert pins.average_bound(method, 1) == pytest.approx(187 / 27.5)
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "q", "expected"),
+    [
+        (fl.mirror_prox, {}, 0, 1),  # (q + 1)Ω/(hT)
+        (fl.mirror_prox, {"step": 0.25}, 2, 6),
+        (fl.mirror_implicit, {}, 0, 1),
+        (fl.mirror_implicit, {"step": 2}, 2, 0.75),
+        (fl.mirror_prox_linesearch, {"headroom": 1}, 1, 50 / 27.5),  # w_T Ω/Σwh
+        (fl.mirror_descent, {"step": 0.25}, 0, 7),  # that, plus ΩhL² = 5
+        (fl.mirror_descent, {"step": 0.25}, 1, 50 / 13.75 + 5),
+    ],
+)
+def test_the_values_of_the_mirror_bounds(method, settings, q, expected):
+    # Ω = 5 and T = 10, and by default h = 1/2.
+    assert pins.average_bound(method(BOXES, **settings), q) == pytest.approx(expected)
+
+
+def test_the_value_of_mirror_descents_bound_with_falling_steps():
+    # With h = 1/(2√t), the bound is Ω(w_T + Σw/t)/Σwh. An integral bounds Σw/t: at T = 4, by
+    # 1 + log 4 if q = 0, and by T^q/q + T^(q − 1) = 5 if q = 1.
+    roots = np.sqrt([1, 2, 3, 4])
+    plain = 5 * (2 + np.log(4)) / np.sum(0.5 / roots)
+    rising = 5 * (4 + 5) / np.sum(0.5 * roots)
+    assert pins.average_bound(fl.mirror_descent(BOXES), 0, steps=4) == pytest.approx(plain)
+    assert pins.average_bound(fl.mirror_descent(BOXES), 1, steps=4) == pytest.approx(rising)
+
+
+def test_the_values_of_the_bounds_under_entropy():
+    # L = 2, the largest payoff. From the centers Ω = log 2 + log 3, and both diameters are 2.
+    game = fl.MatrixGame([[2, -1, 0], [-1, 1, 1]]).with_entropy()
+    assert pins.average_bound(fl.mirror_prox(game), 0) == pytest.approx(np.log(6) / 5)
+    primal_dual = fl.pda(game, step=0.25, ratio=1)
+    assert pins.average_bound(primal_dual, 0) == pytest.approx((4 * np.log(6) + 8) / 10)
+
+
+def test_last_points_optimism_and_the_flows_have_no_bound():
+    assert fl.run(fl.optimistic(BOXES), 3, q=0).average[0].bound is None
+    for method in ALL:
+        assert fl.run(method(BOXES), 3).last.bound is None
+    for flow in fl.saddle_flow, fl.mirror_flow:
+        assert fl.follow(flow(BOXES), until=1).last.bound is None
+
+
+def test_mirror_proxs_search_ends_within_one_cut_of_the_longest_step_that_passes():
+    # On xy, δ = h²(h² − 1)‖z‖²/2, so a step passes exactly if h ≤ 1. Claiming L = 100 lets the
+    # search go far lower. It cuts by 0.8 and grows by 1.2.
+    spin = fl.ConvexConcave(
+        lambda x, y: (y, -x), fl.Space(1), fl.Space(1), start=([1], [0.3]), smoothness=100
+    )
+    times = [step.time for step in islice(fl.mirror_prox_linesearch(spin, step=1.5), 4)]
+    assert_allclose(np.diff(times, prepend=0), [0.96, 0.9216, 0.884736, 0.84934656])

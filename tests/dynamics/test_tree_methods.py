@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.special import logsumexp
 
 import fomlab as fl
+from tests.dynamics import pins
 from tests.dynamics.test_saddle_methods import ALL, DEGENERATE, PAPER_GAMES, two_digits
 
 KUHN, LEDUC = fl.kuhn(), fl.leduc()
@@ -190,3 +191,27 @@ def test_cfr_plus_keeps_the_guarantee_of_lesson_09(seed):
     trace = fl.run(fl.cfr_plus(game), 300, q=[0, 1, 2], record=300)
     for q, curve in trace.average.items():
         assert (curve.gap <= (q + 1) * (sets + 1) * span * np.sqrt(actions / trace.steps)).all()
+
+
+@pytest.mark.parametrize(
+    ("method", "settings", "q", "expected"),
+    [
+        (fl.ppd, {}, 0, 4.4),
+        (fl.ppd, {"step": 0.5}, 2, 26.4),
+        (fl.prpd, {"rho": 1.1}, 0, 4),
+        (fl.prpd, {"rho": 1.5}, 2, 35.2),  # relaxed points can be twice as far: 4Ω
+    ],
+)
+def test_the_values_of_the_preconditioned_bounds(method, settings, q, expected):
+    # The shortest steps are τ = h/6 and σ = h/4, with Ω_X = 1 and Ω_Y = 4. The coupling term
+    # is at most the other two, so Ω = 2(6 + 16)/h. The bound is (q + 1)Ω/(ρT), with T = 10.
+    problem = fl.Saddle([[1, 2], [0, 4]], fl.Box(2, 0, 1), fl.Box(2, 0, 2))
+    assert pins.average_bound(method(problem, **settings), q) == pytest.approx(expected)
+
+
+def test_the_value_of_egts_bound():
+    # Theorem 9.2: μ_x log 2 + μ_y log 3. Both μ's start at the largest payoff, 2. The larger
+    # is then multiplied by 1 − τ = 1/3, 1/2 and 3/5.
+    game = fl.MatrixGame([[2, -1, 0], [-1, 1, 1]])
+    mus = np.array([[2 / 3, 2], [2 / 3, 1], [2 / 3, 3 / 5]])
+    assert_allclose(pins.bounds_at(fl.egt(game), [1, 2, 3]), mus @ np.log([2, 3]))

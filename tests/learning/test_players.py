@@ -332,3 +332,22 @@ def quitter(n, G):
 def test_bad_input_is_refused_by_name(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_the_values_of_the_honest_bounds():
+    # Theorem 12.3, with G = 2 and B = 20 + 2 log 2 + 2 log 3 = 23.58352.
+    game = fl.MatrixGame([[-2, 1, 0], [1, -1, 1]])
+    match = fl.play(game, fl.omd(), fl.omd(), 10, record=[1, 10])
+    assert_allclose(match.last.bound, [47.16704, 4.716704], rtol=1e-6)
+    for side in match.row, match.column:
+        assert_allclose(side.bound, [47.16704, 47.16704 * 3.302585], rtol=1e-6)
+
+
+def test_the_value_of_the_robust_bound_depends_on_the_players_own_actions():
+    # Theorem 12.4, with G = 2. The row has Ω = 2, so 22G√T + 14G. The column has
+    # Ω = log 20 = 2.995732, so 23.99146 G√T + 19.32617 G.
+    game = fl.MatrixGame(np.linspace(-2, 1, 40).reshape(2, 20))
+    match = fl.play(game, fl.romd(), fl.romd(), 100, record=[1, 100])
+    assert_allclose(match.row.bound, [72, 468])
+    assert_allclose(match.column.bound, [86.63527, 518.4816], rtol=1e-6)
+    assert match.last.bound is None
