@@ -8,6 +8,8 @@ from scipy.optimize import linprog, minimize
 
 import fomlab as fl
 from fomlab.geometry import simplex
+from fomlab.geometry.discs import Discs
+from fomlab.geometry.pairs import Product
 
 BOUNDED = [fl.Box(4, -1, [0, 1, 2, 3]), fl.Ball(4, 2, [1, 0, 0, -1]), fl.Simplex(4)]
 vectors = arrays(float, 4, elements=st.floats(-50, 50))
@@ -102,3 +104,34 @@ def test_the_l1_gradient_step_agrees_with_a_general_solver(seed):
 def test_bad_sets_are_refused_by_name(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    ("domain", "one_end", "other_end"),
+    [
+        (fl.Box(2, -1, [2, 3]), [-1, -1], [2, 3]),
+        (fl.Ball(2, 5, [1, 0]), [4, 4], [-2, -4]),
+        (fl.Simplex(3), [1, 0, 0], [0, 0, 1]),
+        (Discs(3), [1, 0, 0.6, 0, 1, 0.8], [-1, 0, -0.6, 0, -1, -0.8]),
+        (Product(fl.Box(1, 0, 3), fl.Ball(1, 2)), [0, -2], [3, 2]),
+        (Product(fl.Simplex(2), fl.Box(1)), [1, 0, 0], [0, 1, 1]),
+    ],
+    ids=str,
+)
+def test_opposite_ends_reach_the_diameter_and_the_largest_divergence(
+    domain, one_end, other_end
+):
+    u = domain.member("one end", one_end)
+    x = domain.member("the other", other_end)
+    distance = np.linalg.norm(u - x)
+    assert domain.diameter == pytest.approx(distance)
+    assert domain.divergence(u, x) == pytest.approx(distance**2 / 2)
+    assert domain.farthest(x) == pytest.approx(distance**2 / 2)
+
+
+@pytest.mark.parametrize("domain", [Discs(2), Product(fl.Simplex(2), fl.Ball(2, 3))], ids=repr)
+@given(z=vectors)
+def test_composite_sets_project_to_their_nearest_point(domain, z):
+    x = domain.project(z)
+    assert_allclose(domain.project(x), x, atol=1e-12)
+    assert (x - z) @ x == pytest.approx(domain.lowest(x - z), abs=1e-9)
