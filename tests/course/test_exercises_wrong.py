@@ -59,6 +59,7 @@ WRONG = {
     ],
     "softmax": [
         (Edit(" - z.max()", ""), "overflows"),
+        (lambda z: [math.exp(entry) / sum(map(math.exp, z)) for entry in z], "overflows"),
         (Edit("z.max()", "z.mean()"), "z = [1000, 999, -1000, -999]"),
         (Edit(" / weights.sum()", ""), "divide by the sum"),
     ],

@@ -159,7 +159,7 @@ def expect_function(
 
     `subject` is what the hint calls the function's result.
     """
-    mine, right = _results(function, cases), _results(truth, cases)
+    mine, right = _results(function, cases, reminder), _results(truth, cases)
     misses = [i for i in range(len(cases)) if not agree(mine[i], right[i])]
     if not misses:
         return
@@ -181,7 +181,7 @@ def expect_minimum(problem: Objective, minimizer: Array) -> None:
         )
 
 
-def _results(function: Any, cases: Sequence[Case]) -> list[Array]:
+def _results(function: Any, cases: Sequence[Case], reminder: str = "") -> list[Array]:
     results = []
     for case in cases:
         try:
@@ -191,7 +191,7 @@ def _results(function: Any, cases: Sequence[Case]) -> list[Array]:
         except (Miss, NotTried):
             raise
         except Exception as error:
-            raise Miss(f"With {listed(case)}, it {raised(error)}") from error
+            raise Miss(f"With {listed(case)}, it {raised(error)}\n{reminder}") from error
     return results
 
 
