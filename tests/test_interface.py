@@ -17,7 +17,7 @@ from fomlab.course.exercises.judging import JUDGES
 DOMAIN = "n center diameter bounded mirror to_dual move descend project divergence lowest"
 PROBLEM = "name start domain measure gap smoothness with_noise"
 OBJECTIVE = f"{PROBLEM} value gradient steady_gradient minimum minimizer distance"
-OBJECTIVE += " holder lipschitz need strong_convexity penalty mirror with_batches"
+OBJECTIVE += " holder lipschitz need strong_convexity penalty mirror with_batches with_start"
 PAIRS = f"{PROBLEM} field pack unpack with_start"
 SADDLE = f"{PAIRS} norm forward slope"
 GAME = f"{SADDLE} payoffs payoff trees with_entropy"

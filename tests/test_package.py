@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = """support inputs geometry problems dynamics running learning parts analysis readers
-solving panels display course cli""".split()  # noqa: SIM905
+LAYERS = """support inputs geometry problems claims dynamics running learning parts analysis
+readers solving panels display course cli""".split()  # noqa: SIM905
 
 
 def test_importing_loads_no_display_library_and_compiles_nothing():

@@ -23,6 +23,7 @@ from fomlab.running.trace import Curve, Trace
 from fomlab.support import hooks
 
 CLOCKS = {"steps": "step k", "time": "time t", "calls": "oracle calls"}
+MOST_MARKERS = 401  # the start and 400 steps. More would blot out the path
 
 
 def gaps(
@@ -60,21 +61,28 @@ def gaps(
     clock_name = "round t" if all(isinstance(t, Match) for t in every) else CLOCKS[x]
     panel = Panel(title, clock_name, ", ".join(measures), log=log, xlim=xlim, ylim=ylim)
     groups = grouped(lists, same_times=x == "time")
-    drawn: list[Array] = []
+    drawn_bounds: list[Array] = []
     for label, like, group in groups:
         shortest, clock = shared_clock(panel, label, group, x)
+        is_clutter = shortest.calls is None and len(groups) > 1  # a flow's bound beside methods
+        show_bounds = bounds and len(group) == 1 and not is_clutter
         curves_by_trace = [_curves(trace, label, like, last) for trace in group]
         for same_curves in zip(*curves_by_trace, strict=True):
             name, look, curve = same_curves[0]
             rows = [each.gap for _, _, each in same_curves]
             draw_mean(panel, shortest, clock, rows, name, look)
-            bound = curve.bound if bounds and len(group) == 1 else None
-            if bound is None or (shortest.calls is None and len(groups) > 1):
-                continue  # beside methods, a flow's own bound would be clutter
-            if not any(np.array_equal([clock, bound], earlier) for earlier in drawn):
-                panel.line(clock, bound, "" if drawn else "bound", kind="bound", like=look)
-                drawn.append(np.array([clock, bound]))
+            if show_bounds and curve.bound is not None:
+                _draw_bound(panel, clock, curve.bound, look, drawn_bounds)
     return panel
+
+
+def _draw_bound(
+    panel: Panel, clock: Array, bound: Array, like: str, drawn: list[Array]
+) -> None:
+    """Draw a bound and add it to `drawn`, unless it is there. Only the first gets a label."""
+    if not any(np.array_equal([clock, bound], earlier) for earlier in drawn):
+        panel.line(clock, bound, "" if drawn else "bound", kind="bound", like=like)
+        drawn.append(np.array([clock, bound]))
 
 
 def paths(
@@ -104,7 +112,9 @@ def paths(
     flatten = set_scene(panel, groups[0].traces[0].problem, steady)
     for trace, curve, name, look in lines:
         x, y = np.vstack([flatten(trace.problem.start), flatten(curve.path)]).T
-        kind = "flow" if trace.calls is None else "steps" if len(x) <= 401 else "line"
+        kind = "steps" if len(x) <= MOST_MARKERS else "line"
+        if trace.calls is None:
+            kind = "flow"
         panel.line(x, y, name, kind=kind, like=look, time=trace.time)
         panel._marks[-1] = panel._marks[-1]._replace(data=np.r_[np.nan, curve.gap])  # for hover
     for label, _, group in groups:

@@ -28,6 +28,7 @@ class ConvexConcave(Problem):
     """
 
     kind = "a convex-concave problem"
+    domain: Product
     field_cost = 1  # oracle calls
     ratio = 1.0  # the default τ/σ of the primal-dual methods
     only_pda = ""  # if set, the reason why no other method fits

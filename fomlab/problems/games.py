@@ -48,7 +48,8 @@ class Game(Saddle):
         return twin.with_start(*self.start)
 
     def gap(self, point: Point) -> float:
-        (x, y), X, Y = self.unpack(self.pack(point)), self.domain.X, self.domain.Y
+        x, y = self.unpack(self.pack(point))
+        X, Y = self.domain.X, self.domain.Y
         return -X.lowest(self.K.adjoint(y)) - Y.lowest(-self.K.forward(x))
 
     def payoff(self, point: Point) -> float:

@@ -69,10 +69,8 @@ def _market(
     rows, columns = (set(map(keyword, side or [])) for side in table.labels)
     if (BUDGET & rows and budget is None) or (SUPPLY & columns and supply is None):
         raise Refusal("the table looks transposed. Buyers go in rows, with a budget column.")
-    j, i = (
-        _find(table, 1, "budget", budget, all_data),
-        _find(table, 0, "supply", supply, all_data),
-    )
+    j = _find(table, 1, "budget", budget, all_data)
+    i = _find(table, 0, "supply", supply, all_data)
     said = [
         f"every {what} 1" if at is None else f"{what} from the {table.name(axis, at)}"
         for what, axis, at in [("budget", 1, j), ("supply", 0, i)]
