@@ -3,6 +3,7 @@
 import math
 import reprlib
 from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -14,6 +15,7 @@ from fomlab.support.labels import in_order, labels
 
 Array = NDArray[np.float64]
 FLOAT = np.dtype(float)
+NAT_AS_FLOAT = -(2.0**63)  # what NumPy makes of its own NaT
 T = TypeVar("T")
 
 
@@ -86,11 +88,12 @@ def floats(name: str, value: Any) -> Array:
 
 
 def _objects_as_floats(objects: NDArray[Any]) -> Array:
-    try:
-        return np.array(objects, dtype=float, order="C")
-    except TypeError:  # NumPy turns None into NaN, but not NA or NaT
-        entries = [np.nan if is_missing(entry) else entry for entry in objects.flat]
-        return np.array(entries, dtype=float).reshape(objects.shape)
+    with suppress(TypeError):  # NumPy turns None into NaN, but refuses pandas' NA and NaT
+        values = np.array(objects, dtype=float, order="C")
+        if NAT_AS_FLOAT not in values:
+            return values
+    entries = [np.nan if is_missing(entry) else entry for entry in objects.flat]
+    return np.array(entries, dtype=float).reshape(objects.shape)
 
 
 def finite(name: str, values: Array) -> Array:

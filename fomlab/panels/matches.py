@@ -32,7 +32,7 @@ def regrets(
     for entry in matches:
         labeled = entry.items() if isinstance(entry, Mapping) else [(None, entry)]
         for label, given in labeled:
-            if isinstance(given, list | tuple) and given:
+            if isinstance(given, list | tuple):
                 _draw_list(panel, label, [_checked(match) for match in given])
             else:
                 match = _checked(given)
@@ -47,6 +47,8 @@ def _draw_match(panel: Panel, label: str, match: Match) -> None:
 
 
 def _draw_list(panel: Panel, label: str | None, matches: list[Match]) -> None:
+    if not matches:
+        raise TypeError("A list of matches should hold at least one match.")
     for name, _, traces in grouped([("" if label is None else str(label), matches)]):
         group = [_checked(trace) for trace in traces]
         if len(group) == 1:

@@ -16,7 +16,7 @@ from fomlab.geometry.simplex import EntropicSimplex, Simplex
 from fomlab.geometry.treeplex import EntropicTreeplex, Treeplex
 from fomlab.problems.problem import Point
 from fomlab.problems.saddle import Saddle
-from fomlab.support.labels import in_order, keys_for, labels, named_order, telling
+from fomlab.support.labels import in_order, keys_for, labels, named_order, names_for
 
 
 class Game(Saddle):
@@ -79,14 +79,14 @@ class MatrixGame(Game):
     ) -> None:
         table = inputs.matrix("payoffs", payoffs)
         m, n = table.shape
+        rows = names_for("rows", rows, labels(payoffs))
+        columns = names_for("columns", columns, labels(payoffs, 1))
         row_order = named_order("rows", rows, labels(payoffs))
         if row_order is not None:
             table = inputs.matrix("payoffs", table[row_order])
         column_order = named_order("columns", columns, labels(payoffs, 1))
         if column_order is not None:
             table = inputs.matrix("payoffs", table[:, column_order])
-        rows = telling(labels(payoffs)) if rows is None else rows
-        columns = telling(labels(payoffs, 1)) if columns is None else columns
         self.rows = inputs.names("rows", rows, [f"row {i + 1}" for i in range(m)])
         self.columns = inputs.names("columns", columns, [f"column {j + 1}" for j in range(n)])
         self._named = rows is not None, columns is not None

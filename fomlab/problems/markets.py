@@ -20,6 +20,7 @@ from fomlab.support.labels import (
     keys_for,
     labels,
     named_order,
+    names_for,
     positions,
     telling,
 )
@@ -82,6 +83,8 @@ class FisherMarket(Saddle):
         table = inputs.matrix("values", table)
         n, m = table.shape
         down, across = labels(values), labels(values, 1)
+        buyers = names_for("buyers", buyers, down, labels(budgets))
+        goods = names_for("goods", goods, across, labels(supplies))
         buyer_order = named_order("buyers", buyers, down)
         if buyers is not None and buyer_order is not None:
             _require_labels("budgets", budgets, "buyers")
@@ -91,8 +94,6 @@ class FisherMarket(Saddle):
             _require_labels("supplies", supplies, "goods")
             table, across = table[:, good_order], list(goods)
         self.values = inputs.matrix("values", table)
-        buyers = telling(down, labels(budgets)) if buyers is None else buyers
-        goods = telling(across, labels(supplies)) if goods is None else goods
         budgets = aligned("budgets", budgets, down, buyers)
         supplies = aligned("supplies", supplies, across, goods)
         self.buyers = inputs.names("buyers", buyers, [f"buyer {i}" for i in range(n)])

@@ -96,6 +96,24 @@ def keys_for(entries: Any, names: list[str], named: bool, axis: int = 0) -> Sequ
     return range(len(names))
 
 
+def names_for(name: str, given: Any, own: Labels, *others: Labels) -> Any:
+    """The names of a table's lines, or None if nothing gives it any.
+
+    They are `given`, or else the table's `own` labels, or else those of something beside it.
+    """
+    if given is not None:
+        index = telling(labels(given))
+        is_series = index is not None and not isinstance(given, Mapping)
+        if is_series and own is not None and _is_shuffle(index or [], own):
+            return in_order(name, given, "the table", own)
+        return given
+    if own is not None:  # labels that are matched to the table's own do not rename it
+        others = tuple(
+            each for each in others if not set(_texts(own)) <= set(_texts(each or []))
+        )
+    return telling(own, *others)
+
+
 def named_order(name: str, names: Labels, own: Labels) -> list[int] | None:
     """The order in which `names` asks for a table's lines, or None if it only renames them.
 

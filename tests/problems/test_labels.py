@@ -86,6 +86,17 @@ def test_names_in_another_order_move_a_markets_values_and_amounts():
         fl.FisherMarket(TABLE, [5, 2], **order)
 
 
+def test_a_series_of_names_is_matched_by_its_index():
+    names = pd.Series({"Bo": "Bo Li", "Ann": "Ann Roy"})
+    assert fl.MatrixGame(TABLE, rows=names).rows == ["Ann Roy", "Bo Li"]
+    assert fl.FisherMarket(TABLE, buyers=names).buyers == ["Ann Roy", "Bo Li"]
+
+
+def test_budgets_with_a_shuffled_default_index_do_not_rename_the_buyers():
+    market = fl.FisherMarket(TABLE.reset_index(drop=True), pd.Series([5, 2]).sort_values())
+    assert (market.buyers, market.budgets.tolist()) == (["buyer 0", "buyer 1"], [5, 2])
+
+
 def test_repeated_buyers_must_come_in_one_order():
     values = pd.DataFrame(np.ones((3, 2)), ["Ann", "Bo", "Ann"])
     same = pd.Series([1, 2, 3], values.index)
@@ -129,7 +140,7 @@ def test_a_markets_point_is_matched_to_its_buyers_and_goods():
     assert_allclose(market.with_start(*shuffled).start[1], prices)
 
 
-@pytest.mark.parametrize("hole", [np.nan, None, pd.NA, pd.NaT], ids=repr)
+@pytest.mark.parametrize("hole", [np.nan, None, pd.NA, pd.NaT, np.datetime64("NaT")], ids=repr)
 def test_a_missing_entry_is_named(hole):
     table = [[1, 2], [hole, 4]]
     for build, words in [
