@@ -12,6 +12,7 @@ from fomlab.geometry.domain import Domain, as_domain
 from fomlab.geometry.pairs import Product
 from fomlab.inputs import Array
 from fomlab.problems.problem import Meter, Point, Problem
+from fomlab.support.labels import Labels, in_order
 
 Pair = tuple[Array, Array]
 
@@ -33,6 +34,7 @@ class ConvexConcave(Problem):
     ratio = 1.0  # the default τ/σ of the primal-dual methods
     only_pda = ""  # if set, the reason why no other method fits
     equilibrium: Pair | None = None  # marked in pictures
+    _labels: tuple[Labels, Labels] = None, None  # of x's entries and y's, if they have any
 
     def __init__(
         self,
@@ -52,8 +54,15 @@ class ConvexConcave(Problem):
         self._set_up(as_domain("X", X), as_domain("Y", Y), start, gap, name)
 
     def _set_up(
-        self, X: Domain, Y: Domain, start: Point, gap: Callable[..., float] | None, name: str
+        self,
+        X: Domain,
+        Y: Domain,
+        start: Point,
+        gap: Callable[..., float] | None,
+        name: str,
+        labels: tuple[Labels, Labels] = (None, None),
     ) -> None:
+        self._labels = labels[0] or X.labels, labels[1] or Y.labels
         self.domain, self.name, self.meter = Product(X, Y), name, Meter()
         self._bounded = self.domain.bounded
         self._gap = None if gap is None else inputs.function("gap", gap)
@@ -63,6 +72,11 @@ class ConvexConcave(Problem):
 
     def _as_start(self, start: Point) -> Pair:
         x, y = inputs.pair("start", start)
+        x_labels, y_labels = self._labels
+        if x_labels:
+            x = in_order("start[0]", x, "x's entries", x_labels)
+        if y_labels:
+            y = in_order("start[1]", y, "y's entries", y_labels)
         return self.domain.X.as_start("start[0]", x), self.domain.Y.as_start("start[1]", y)
 
     def with_start(self, x: ArrayLike, y: ArrayLike) -> Self:

@@ -12,9 +12,10 @@ from fomlab import inputs
 from fomlab.geometry.domain import Domain, as_domain
 from fomlab.geometry.euclidean import Space
 from fomlab.inputs import Array
-from fomlab.problems.penalties import Penalty, as_penalty
+from fomlab.problems.penalties import Penalty, as_penalty, value_at_the_wall
 from fomlab.problems.problem import Meter, Point, Problem
-from fomlab.support.labels import aligned, labels
+from fomlab.support.labels import aligned, in_order, labels, require_order
+from fomlab.support.rounding import error_near
 from fomlab.support.text import Text
 
 
@@ -62,8 +63,14 @@ class Objective(Problem):
         self.domain = whole_space if domain is None else as_domain("domain", domain)
         self.start = self.domain.as_start("start", start)
         self._penalty = None if penalty is None else as_penalty(penalty)
+        self.labels = labels(start) or self.domain.labels
+        require_order("domain", self.domain.labels, "start", self.labels)
+        require_order("penalty", getattr(self._penalty, "labels", None), "start", self.labels)
         if self._penalty and type(self.domain) is not Space:
-            raise ValueError("A penalty needs all of space. Put any constraint into its prox.")
+            raise ValueError(
+                "A penalty needs all of space. Put any constraint into its prox, and let its "
+                "value be inf outside."
+            )
         if self._penalty:
             inputs.finite("prox(start, 1)", self.mirror(self.start, 1.0))
         first = inputs.number("value(start)", self.value(self.start))
@@ -83,20 +90,30 @@ class Objective(Problem):
         self.holder = None if holder is None else _holder(holder)
         self.minimum = None if minimum is None else inputs.number("minimum", minimum)
         self.minimizer = (
-            None if minimizer is None else self.domain.member("minimizer", minimizer)
+            None
+            if minimizer is None
+            else self.domain.member("minimizer", self._in_order(minimizer))
         )
+        if self.minimum is not None or self.minimizer is not None:
+            self._settle_minimum(first)
+
+    def _settle_minimum(self, first: float) -> None:
+        """Take the minimum from the minimizer, or check it against that and the start."""
+        culprit = "minimum"
         if self.minimizer is not None:
             least = inputs.number("value(minimizer)", self.value(self.minimizer))
             if self.minimum is None:
+                culprit = "value(minimizer)"
                 self.minimum = least
-            elif not math.isclose(
-                least, self.minimum, rel_tol=1e-6, abs_tol=1e-6 * abs(first - least)
-            ):
+            # Either may have been typed with six digits.
+            miss = abs(least - self.minimum) - 1e-6 * max(abs(least), abs(first - least))
+            if miss > 0 and miss > error_near(self.smooth_value, self.minimizer):
                 raise ValueError(
-                    f"minimum should equal value(minimizer) = {least}, not {minimum}."
+                    f"minimum should equal value(minimizer) = {least}, not {self.minimum}."
                 )
-        if self.minimum is not None and self.minimum > first + 1e-9 * abs(first):
-            culprit = "minimum" if minimum is not None else "value(minimizer)"
+        assert self.minimum is not None
+        excess = self.minimum - first - 1e-9 * abs(first)
+        if excess > 0 and excess > error_near(self.smooth_value, self.start):
             raise ValueError(
                 f"{culprit} should be at most value(start) = {first}, not {self.minimum}."
             )
@@ -104,10 +121,19 @@ class Objective(Problem):
     def value(self, x: ArrayLike) -> float:
         """f(x), plus any penalty."""
         if self._penalty:
-            return self._smooth_value(x) + float(self._penalty.value(self._argument(x)))
-        return self._smooth_value(x)
+            return self.smooth_value(x) + self.penalty_value(x)
+        return self.smooth_value(x)
 
-    def _smooth_value(self, x: ArrayLike) -> float:
+    def penalty_value(self, x: ArrayLike) -> float:
+        """g(x). A point that only rounding puts outside a constraint counts as inside."""
+        assert self._penalty
+        value = float(self._penalty.value(self._argument(x)))
+        if value == math.inf:
+            return value_at_the_wall(self._penalty, self.pack(x), self.start)
+        return value
+
+    def smooth_value(self, x: ArrayLike) -> float:
+        """f(x), without any penalty."""
         answer = self._value(self._argument(x))
         if isinstance(answer, float):
             return float(answer)
@@ -138,6 +164,13 @@ class Objective(Problem):
         """The penalty, with its `value` and its `prox`, or None."""
         self.meter.saw_penalty = True
         return self._penalty
+
+    def with_start(self, x: ArrayLike) -> Self:
+        """This problem, from another start."""
+        twin = copy.copy(self)
+        twin.start = self.domain.as_start("x", self._in_order(x))
+        inputs.number("value(x)", twin.value(twin.start))
+        return twin
 
     def with_batches(self, size: int, seed: int = 0) -> Self:
         """This problem, with each gradient taken from `size` examples, drawn with replacement.
@@ -199,10 +232,17 @@ class Objective(Problem):
             return self.value(point) - self.minimum
         if not self.domain.bounded:
             return self.value(point)
-        slope = self.exact_gradient(point)  # f lies above its tangent plane, even at x*
-        return float(slope @ point) - self.domain.lowest(slope)
+        x = self.pack(point)
+        slope = self.exact_gradient(x)  # f lies above its tangent plane, even at x*
+        return float(slope @ x) - self.domain.lowest(slope)
+
+    def _in_order(self, point: Any) -> Any:
+        """A point that has labels, in the order of the start's."""
+        return in_order("The point", point, "start", self.labels) if self.labels else point
 
     def pack(self, point: Point) -> Array:
+        if self.labels and type(point) is not np.ndarray:
+            point = self._in_order(point)
         x = np.asarray(point, dtype=float)
         if x.shape != (self.domain.n,):
             raise ValueError(

@@ -1,5 +1,6 @@
 """Convex terms with kinks, which a method meets only through their proximal map."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -8,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from fomlab import inputs
 from fomlab.inputs import Array
+from fomlab.support.labels import labels
+from fomlab.support.rounding import FLOAT32
 
 
 class Penalty(NamedTuple):
@@ -15,6 +18,12 @@ class Penalty(NamedTuple):
 
     value: Callable[[Array], Any]
     prox: Callable[[Array, float], ArrayLike]
+
+
+class OwnPenalty(Penalty):
+    """One of fomlab's, whose prox a run need not test."""
+
+    labels: list[Any] | None = None  # of its weights, if they were a Series
 
 
 def L1(weight: ArrayLike) -> Penalty:
@@ -31,13 +40,39 @@ def L1(weight: ArrayLike) -> Penalty:
         reach = t * w
         return v - np.minimum(np.maximum(v, -reach), reach)
 
-    return Penalty(value, prox)
+    penalty = OwnPenalty(value, prox)
+    penalty.labels = labels(weight)
+    return penalty
 
 
 def as_penalty(penalty: Any) -> Penalty:
+    if isinstance(penalty, Penalty):
+        return penalty
     if not (isinstance(penalty, tuple | list) and len(penalty) == 2):
         raise TypeError(
             "penalty should be fl.L1(weight) or a pair of functions (value, prox), "
             f"not a {type(penalty).__name__}."
         )
     return Penalty(*(inputs.function("Each half of penalty", half) for half in penalty))
+
+
+def value_at_the_wall(penalty: Penalty, x: Array, inside: Array) -> float:
+    """g at an x where it came out infinite, which rounding alone may have caused.
+
+    A projection often lands an ulp outside its own set. So the prox decides whether x is
+    feasible, and the value is taken nearby. `inside` is a point where g is finite.
+    """
+
+    def is_kept(v: Array, t: float) -> bool:
+        moved = np.abs(np.subtract(penalty.prox(v.copy(), t), v)).max()
+        return bool(moved <= FLOAT32 * max(np.abs(v).max(), np.abs(inside).max()))
+
+    if not is_kept(x, 1e-30):  # with so short a step, a prox only projects
+        return math.inf
+    for share in np.geomspace(1e-15, 10 * FLOAT32, 21):
+        value = float(penalty.value(x + share * (inside - x)))
+        if value < math.inf:
+            return value
+    if is_kept(x, 1e6) and is_kept(inside, 1e6):  # both minimize g, as under an equality
+        return float(penalty.value(inside.copy()))
+    return math.inf

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from fomlab import inputs
+from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.support.text import legible, printable
 
@@ -62,6 +63,7 @@ class Problem(ABC):
     vouched = False  # whether it is ours, so that runs need not test what it claims
     source = ""  # what a reader read, in words
     name: str
+    domain: Domain
     start: Point
     meter: Meter
 

@@ -14,6 +14,7 @@ from fomlab.inputs import Array
 from fomlab.problems.convex_concave import ConvexConcave
 from fomlab.problems.objective import Objective
 from fomlab.problems.operator import Operator
+from fomlab.support.labels import labels, require_order
 
 
 class Saddle(ConvexConcave):
@@ -58,7 +59,12 @@ class Saddle(ConvexConcave):
                     "columns. A constraint or a penalty belongs in g, and noise on the Saddle."
                 )
         X, Y = _side("g", g, columns, "columns"), _side("h_star", h_star, rows, "rows")
-        self._set_up(X, Y, start, gap, name)
+        x_labels = labels(K, 1)
+        y_labels = labels(K, 0)
+        require_order("g", X.labels, "K's columns", x_labels)
+        require_order("f", f.labels if f else None, "K's columns", x_labels)
+        require_order("h_star", Y.labels, "K's rows", y_labels)
+        self._set_up(X, Y, start, gap, name, (x_labels, y_labels))
 
     @property
     def norm(self) -> float:

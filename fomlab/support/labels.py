@@ -86,6 +86,15 @@ def in_order(name: str, entries: Any, owner: str, wanted: Sequence[Any]) -> Any:
     return [values[i] for i in order]
 
 
+def require_order(name: str, own: Labels, owner: str, wanted: Labels) -> None:
+    """Refuse something that was built in its own order, and cannot be put into `owner`'s."""
+    if telling(own) and telling(wanted) and positions(name, own, owner, wanted):
+        raise ValueError(
+            f"{name} has its labels in another order ({_shown(own or [])}) than {owner} "
+            f"({_shown(wanted or [])}). Put both in one order, as .reindex(...) does."
+        )
+
+
 def keys_for(entries: Any, names: list[str], named: bool, axis: int = 0) -> Sequence[Any]:
     """The labels to match `entries` to: a problem's names, or 0, 1, 2, … if it was given none.
 

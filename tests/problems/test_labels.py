@@ -156,3 +156,37 @@ def test_a_missing_entry_is_named(hole):
     ]:
         with pytest.raises(ValueError, match=words):
             build()
+
+
+def test_an_objective_reads_labeled_points_in_its_starts_order():
+    c = np.array([1.0, 5])
+    backward = pd.Series({"b": 5.0, "a": 1})
+    problem = fl.Objective(
+        lambda x: (x - c) @ (x - c),
+        lambda x: 2 * (x - c),
+        pd.Series({"a": 0.0, "b": 0}),
+        minimizer=backward,
+        domain=fl.Box(2, pd.Series({"a": -1, "b": -2}), pd.Series({"b": 9, "a": 3})),
+    )
+    assert problem.domain.high.tolist() == [3, 9]
+    assert problem.minimizer.tolist() == problem.with_start(backward).start.tolist() == [1, 5]
+    assert problem.value(backward) == problem.gap(backward) == 0
+
+
+def test_a_domain_or_a_penalty_in_another_order_is_refused():
+    start, backward = pd.Series({"a": 0.0, "b": 0}), pd.Series({"b": 1.0, "a": 2})
+    for facts in [
+        {"domain": fl.Box(2, -1, backward)},
+        {"domain": fl.Ball(2, 9, backward)},
+        {"penalty": fl.L1(backward)},
+    ]:
+        with pytest.raises(ValueError, match="labels in another order"):
+            fl.Objective(lambda x: x @ x, lambda x: 2 * x, start, **facts)
+
+
+def test_a_saddle_reads_labeled_points_in_the_order_of_k():
+    K = pd.DataFrame([[1, 2]], columns=["a", "b"])
+    backward = pd.Series({"b": 1.0, "a": 2})
+    assert fl.Saddle(K, start=(backward, [0])).start[0].tolist() == [2, 1]
+    with pytest.raises(ValueError, match="labels in another order"):
+        fl.Saddle(K, fl.Box(2, -1, backward))
