@@ -15,6 +15,7 @@ from fomlab.dynamics.primal_dual_theory import (
 )
 from fomlab.dynamics.schedules import smooth_step, weights
 from fomlab.dynamics.smoothing import Smoothed, egt_step
+from fomlab.dynamics.universal import is_defined
 from fomlab.geometry.domain import as_domain
 from fomlab.inputs import nonnegative, number, one_of, positive, vector, whole
 from fomlab.learning.player import Play, pure
@@ -23,5 +24,5 @@ __all__ = [  # noqa: RUF022
     "Play", "Smoothed", "as_domain", "check_pdal", "diagonal_steps", "egt_step", "inertial_cap",
     "inertial_load", "nonnegative", "number", "packed", "positive", "pure", "relaxed_load",
     "require_euclidean", "safe_step", "sequence", "smooth_step", "solve_implicit", "step_sizes",
-    "vector", "weights", "whole", "curvature", "one_of",
+    "vector", "weights", "whole", "curvature", "one_of", "is_defined",
 ]  # fmt: skip

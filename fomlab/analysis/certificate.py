@@ -5,6 +5,7 @@ Diakonikolas and Orecchia, "Accelerated Extra-Gradient Descent", sections 2.1 to
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,17 +14,23 @@ from fomlab import inputs
 from fomlab.dynamics.flow import Flow, require
 from fomlab.dynamics.method import Method, as_method
 from fomlab.inputs import Array
-from fomlab.problems.claims import SHAPE
 from fomlab.problems.objective import Objective
-from fomlab.running.audit import WATCHED, audit, below_minimum
+from fomlab.running.audit import WATCHED, Audit, warn_of
 from fomlab.running.driver import as_flow
+from fomlab.running.stopping import Stop, diagnose
+from fomlab.running.straying import Strays
 from fomlab.support.clocks import stamp
 from fomlab.support.progress import progress
 from fomlab.support.text import brief, legible
 
-# The time, the total weight α, the point, and the weighted sum of the tangent planes so
-# far: its slope, and then its height at the start.
-Moment = tuple[float, float, Array, Array]
+
+class Moment(NamedTuple):
+    """`planes` is the weighted sum of tangent planes: its slope, then its height at x₀."""
+
+    time: float
+    alpha: float
+    point: Array
+    planes: Array
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -40,15 +47,21 @@ class Certificate:
     upper: Array
     lower: Array
     distance: float
-    diverged_at: int | None = None
+    _stop: Stop | None = None
+    _reasons: tuple[str, ...] = ()  # why it certifies nothing
 
     def __post_init__(self) -> None:
         stamp(self.time, None)  # which U and L share their memory with
 
     @property
     def diverged(self) -> bool:
-        """Whether the run blew up and was stopped early."""
-        return self.diverged_at is not None
+        """Whether the run could not go on: its points grew, or something was not finite."""
+        return self._stop is not None
+
+    @property
+    def diverged_at(self) -> int | None:
+        """The step at which the run could not go on, or None. The repr says why."""
+        return None if self._stop is None else self._stop.step
 
     @property
     def steps(self) -> NDArray[np.int64]:
@@ -73,10 +86,10 @@ class Certificate:
 
     @legible
     def __repr__(self) -> str:
-        if self.diverged:
-            return f"{self.name} diverged at step {self.diverged_at}"
-        if self.lower[-1] == -np.inf:
-            return f"{self.name} certifies nothing: its problem's claims are in doubt"
+        if self._stop:
+            return f"{self.name} {self._stop}"
+        if self._reasons:
+            return "\n  ".join([f"{self.name} certifies nothing", *self._reasons])
         bracket = f"{self.lower[-1]:.5g} ≤ f* ≤ {self.upper[-1]:.5g}"
         return f"{self.name} certifies {bracket}, a gap of {brief(self.gap[-1])}"
 
@@ -90,6 +103,7 @@ def certify(
     that a bounded domain allows: then G certifies the point with no knowledge of the answer.
     The planes use exact gradients, so the bounds hold even if the method sees noise.
     If the path shows that f is not convex, or the gradient not f's, it warns and L is −∞.
+    At a point outside the domain, U is ∞.
     """
     if (steps is None) == (until is None):
         raise TypeError("certify needs either steps=, for a method, or until=, for a flow.")
@@ -99,7 +113,7 @@ def certify(
     assert isinstance(problem, Objective)
     if problem.penalty:
         raise ValueError("certify cannot honor a penalty, since its planes are f's alone.")
-    domain, start, distance = problem.domain, problem.start, problem.distance
+    distance = problem.distance
     if np.isinf(distance):
         raise ValueError("certify needs a minimizer= or a bounded domain= in Objective.")
     if isinstance(mover, Flow):
@@ -107,27 +121,62 @@ def certify(
     else:
         moments = _at_steps(mover, problem, inputs.whole("steps", steps))
 
-    rows, diverged, watched = [], False, dict[int, Array]()
+    rows: list[tuple[float, ...]] = []
+    watched: dict[int, Array] = {}
+    strays = Strays(problem)
+    point = problem.start  # the last finite one
+    stop = None
     with np.errstate(all="ignore"):
-        for time, alpha, x, planes in moments:
-            slope, height = planes[:-1], planes[-1]
-            v = domain.mirror(domain.to_dual(start) - slope)  # it minimizes planes + D(·, x₀)
-            lower = (
-                height + slope @ (v - start) + domain.divergence(v, start) - distance
-            ) / alpha
-            if diverged := not np.isfinite(row := (time, alpha, problem.value(x), lower)).all():
+        for k, moment in enumerate(moments, 1):
+            x = problem.pack(moment.point).copy()
+            point = x if np.isfinite(x).all() else point
+            lower = _lower_bound(problem, moment, distance)
+            row = moment.time, moment.alpha, problem.value(x), lower
+            if not np.isfinite(row).all():
+                stop = diagnose(mover, k, point) if isinstance(mover, Method) else Stop(k)
                 break
             rows.append(row)
-            if len(rows) - 1 not in WATCHED:
-                watched.pop(len(rows) - 1, None)
-            watched[len(rows)] = problem.pack(x).copy()
-    times, alphas, uppers, lowers = np.reshape(rows, (-1, 4)).T
-    doubts = audit(problem, watched, "step" if until is None else "sample")
-    doubts |= below_minimum(problem, uppers - (problem.minimum or 0))
-    if doubts.keys() & {SHAPE, "minimum"}:
+            strays.add(x[None])
+            if k - 1 not in WATCHED:  # it was kept only in case it was the last
+                watched.pop(k - 1, None)
+            watched[k] = x
+        times, alphas, uppers, lowers = np.reshape(rows, (-1, 4)).T
+        audit = Audit(problem, "step" if until is None else "sample")
+        if rows:
+            _withhold_what_is_false(audit, watched, strays.outside(), uppers, lowers)
+    warn_of(audit.doubts)
+    reasons = (*audit.doubts.values(), *audit.remarks) if np.isneginf(lowers).any() else ()
+    return Certificate(mover.name, times, alphas, uppers, lowers, distance, stop, reasons)
+
+
+def _lower_bound(problem: Objective, moment: Moment, distance: float) -> float:
+    domain, start = problem.domain, problem.start
+    slope, height = moment.planes[:-1], moment.planes[-1]
+    v = domain.mirror(domain.to_dual(start) - slope)  # it minimizes planes + D(·, x₀)
+    return (
+        height + slope @ (v - start) + domain.divergence(v, start) - distance
+    ) / moment.alpha
+
+
+def _withhold_what_is_false(
+    audit: Audit,
+    watched: dict[int, Array],
+    outside: NDArray[np.bool_],
+    uppers: Array,
+    lowers: Array,
+) -> None:
+    """Audit the run, and make U infinite or L minus infinite where it has lost its ground."""
+    steps = np.arange(1, len(uppers) + 1)
+    last = watched[len(uppers)]
+    audit.test_domain("The point", steps, outside)
+    if not outside.any():  # the problem claims nothing of points outside its domain
+        audit.test_claims(watched)
+        audit.test_minimum(uppers - (getattr(audit.problem, "minimum", None) or 0), last)
+        if not (audit.voids_every_theorem or audit.random_oracle):
+            audit.test_bracket(lowers, uppers, last)
+    uppers[outside] = np.inf
+    if audit.voids_every_theorem or audit.random_oracle:
         lowers[:] = -np.inf
-    stop = len(rows) + 1 if diverged else None
-    return Certificate(mover.name, times, alphas, uppers, lowers, distance, stop)
 
 
 def _tangent(problem: Objective, x: Array) -> Array:
@@ -140,7 +189,7 @@ def _at_steps(method: Method, problem: Objective, steps: int) -> Iterator[Moment
     for step in progress(method, steps, method.name):
         a, place = step.plane or (step.time - time, step.point)
         time, alpha, planes = step.time, alpha + a, planes + a * _tangent(problem, place)
-        yield time, alpha, step.point, planes
+        yield Moment(time, alpha, step.point, planes)
 
 
 def _along(flow: Flow, problem: Objective, until: float) -> Iterator[Moment]:
@@ -155,4 +204,4 @@ def _along(flow: Flow, problem: Objective, until: float) -> Iterator[Moment]:
     for t, state in zip(
         times, replace(flow, velocity=velocity, start=start).states(times), strict=True
     ):
-        yield t, c * t**p, flow.point(state[:n]), state[n:]
+        yield Moment(t, c * t**p, flow.point(state[:n]), state[n:])

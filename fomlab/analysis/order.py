@@ -59,6 +59,7 @@ def _error(method: Method, until: float) -> float:
         error = np.linalg.norm(points - method.flow().points(np.array(times)), axis=1).max()
     if not np.isfinite(error):
         raise ValueError(
-            f"{method.name} diverged with step {method.settings['step']:g}: use smaller sizes."
+            f"{method.name} diverged with step {method.settings['step']:g}, or met a value "
+            "that is not finite. fl.run says which. Use smaller sizes."
         )
     return float(error)

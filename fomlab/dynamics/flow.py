@@ -1,39 +1,19 @@
 """A flow: a differential equation that starts at a problem's start."""
 
 import functools
-import threading
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any, ParamSpec, cast, overload
 
 import numpy as np
-from scipy.integrate import LSODA, solve_ivp
 
+from fomlab.dynamics.integrating import MOST_STIFF_VARIABLES, Lost, Velocity, integrate
 from fomlab.inputs import Array
 from fomlab.problems.problem import Point, Problem
 from fomlab.support.text import legible
 
 P = ParamSpec("P")
-Velocity = Callable[[float, Array], Array]
 Field = tuple[Velocity, Array, Callable[[Array], Point]]
-_lsoda = threading.RLock()  # older SciPy keeps LSODA's state in globals, so threads take turns
-
-
-class _Crawling(Exception):
-    """LSODA has missed that a flow is stiff, and creeps on with explicit steps."""
-
-
-class _Watched(LSODA):  # type: ignore[misc]
-    crawled = 0
-
-    def step(self) -> str | None:
-        jacobians, message = self.njev, super().step()
-        tiny = self.njev == jacobians and (self.step_size or 0) < 2e-6 * self.t_bound
-        self.crawled = (self.crawled + 1) * tiny
-        if self.crawled > 500:
-            raise _Crawling
-        return message
 
 
 def require(name: str, problem: object, kind: type[Problem]) -> None:
@@ -61,39 +41,18 @@ class Flow:
 
     def states(self, times: Array) -> Array:
         """The state at each of these increasing times, one in each row."""
-        if self.stiff and self.start.size > 2000:
+        if self.stiff and self.start.size > MOST_STIFF_VARIABLES:
             raise ValueError(
                 f"{self.name} has {self.start.size} variables here, and its solver needs their "
-                "square in memory. Follow it on a problem with at most 2000."
+                f"square in memory. Follow it on a problem with at most {MOST_STIFF_VARIABLES}."
             )
-        budget = iter(range(200_000 + min(100 * self.start.size**2, 2_000_000) * self.stiff))
-        failure = ValueError(
-            f"{self.name} could not be followed to time {times[-1]:g} on "
-            f"{self.problem.name}. Its velocity jumps (as it does where f has a kink), "
-            "blows up, or turns too often for so long a time."
-        )
-
-        def velocity(t: float, state: Array) -> Array:
-            if next(budget, None) is None:
-                raise failure
-            return self.velocity(t, state)
-
-        first_move = times[0] * self.velocity(times[0], self.start)
-        size = np.abs(self.start).max() or np.abs(first_move).max() or 1.0
-        # Whether LSODA notices the stiffness hangs on its first step, so we may try several.
-        for first in None, *(times[-1] * 0.3**k for k in range(6, 14)):
-            lock = _lsoda if self.stiff else nullcontext()
-            with lock, np.errstate(all="ignore"), suppress(_Crawling):
-                solution = solve_ivp(
-                    velocity, (0, times[-1]), self.start, _Watched if self.stiff else "DOP853",
-                    t_eval=times, first_step=first, rtol=1e-9, atol=1e-11 * size,
-                )  # fmt: skip
-                break
-        else:
-            raise failure
-        if not solution.success or not np.isfinite(solution.y).all():
-            raise failure
-        return solution.y.T
+        try:
+            return integrate(self.velocity, self.start, times, self.stiff)
+        except Lost as reason:
+            raise ValueError(
+                f"{self.name} could not be followed to time {times[-1]:g} on "
+                f"{self.problem.name}. {reason}"
+            ) from None
 
     def points(self, times: Array) -> Array:
         """The point at each of these increasing times, packed, one in each row."""

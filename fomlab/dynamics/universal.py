@@ -1,5 +1,6 @@
 """Two more ways along the accelerated flow: through a penalty, and with no known constant."""
 
+import math
 from collections.abc import Iterator
 
 from fomlab.dynamics.accelerated import accelerated_flow
@@ -7,6 +8,7 @@ from fomlab.dynamics.method import Step, method
 from fomlab.dynamics.schedules import smooth_step
 from fomlab.inputs import Array, number, positive
 from fomlab.problems.objective import Objective
+from fomlab.support.rounding import defined
 
 
 def _fista_bound(problem: Objective, k: Array, step: float | None) -> Array | None:
@@ -38,6 +40,11 @@ def fista(problem: Objective, step: float | None = None) -> Iterator[Step]:
         yield Step(x, 2 * h * before)  # the flow has the weight t²/4 where we have (h·tₖ)²
 
 
+def is_defined(problem: Objective, x: Array) -> bool:
+    """Whether f is finite at x. fomlab's own problems are, everywhere."""
+    return problem.vouched or math.isfinite(defined(problem.smooth_value)(x))
+
+
 @method(
     flow=accelerated_flow,
     rule=r"""a^2 = h^2\,(A_k + a), \quad\text{then AXGD's step} \\
@@ -50,19 +57,22 @@ def universal_axgd(
 ) -> Iterator[Step]:
     """AXGD with a search for its step. It needs no constant, and no smoothness.
 
-    The gap is at most D(x*, x₀)/A_k + tol/2. Every trial costs two gradients.
+    The gap is at most D(x*, x₀)/A_k + tol/2. Every trial costs two gradients, and fails
+    where f is not finite.
     step: the first h to try. No later one exceeds `headroom` times it.
     """
     mirror, gradient, D = problem.mirror, problem.gradient, problem.domain.divergence
     longest = step * number("headroom", headroom, "1 or more", lambda v: v >= 1)
     x, z, A = problem.start, problem.domain.to_dual(problem.start), 0.0
     h, tol, scout, distance = step, positive("tol", tol), problem.start, problem.distance
+    began = 0.0
     while True:
         for failures in range(300):
             a = h * (h + (h * h + 4 * A) ** 0.5) / 2
             guessed = gradient(x + a / (A + a) * (scout - x))
             ahead = mirror(z - a * guessed, A + a)
-            slope = gradient(new := x + a / (A + a) * (ahead - x))
+            new = x + a / (A + a) * (ahead - x)
+            slope = gradient(new) if is_defined(problem, new) else math.nan * new
             after = mirror(z - a * slope, A + a)
             error = a * (slope - guessed) @ (ahead - after) - D(ahead, scout) - D(after, ahead)
             if error <= tol * a / 2 and not (failures and (new == x).all()):
@@ -74,4 +84,7 @@ def universal_axgd(
                 "and finite? Or is tol too small for its noise?"
             )
         x, z, scout, A, h = new, z - a * slope, after, A + a, min(1.2**0.5 * h, longest)
-        yield Step(x, 2 * A**0.5, plane=(a, x), bound=distance / A + tol / 2)
+        yield Step(x, began + 2 * A**0.5, plane=(a, x), bound=distance / A + tol / 2)
+        if not is_defined(problem, scout):  # it would drag x out of f's domain, so restart
+            began, distance = began + 2 * A**0.5, problem.with_start(x).distance
+            z, scout, A = problem.domain.to_dual(x), x, 0.0

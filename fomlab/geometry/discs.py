@@ -4,10 +4,12 @@ import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel
+from fomlab.support.rounding import FLOAT32
 
 
 @kernel
@@ -55,3 +57,7 @@ class Discs(Domain):
 
     def farthest(self, x: Array) -> float:
         return float(np.sum((lengths(x) + 1) ** 2)) / 2
+
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        arrows = points.reshape(len(points), 2, -1)
+        return np.einsum("ijk,ijk->ik", arrows, arrows).max(axis=1) > (1 + FLOAT32) ** 2

@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fomlab import inputs
 from fomlab.inputs import Array
@@ -19,6 +20,7 @@ class Domain(ABC):
 
     euclidean = True
     norm_order = 2
+    labels: list[Any] | None = None  # of the entries, if it was built from a Series
     takes_diagonal_steps = False  # whether `move` accepts one step size for each entry
 
     def __init__(self, n: int) -> None:
@@ -76,6 +78,11 @@ class Domain(ABC):
     def project(self, point: ArrayLike) -> Array:
         """The point of the set nearest to `point`, in Euclidean distance."""
         return self.mirror(inputs.vector("point", point, self.n).copy())
+
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        """Which rows lie outside the set, if rounding may put each entry off by its `slack`."""
+        misses = [np.abs(self.project(x) - x).max() for x in points]
+        return np.array(misses) > slack.max()
 
     def member(self, name: str, point: ArrayLike) -> Array:
         """`point` as a vector of the set. If it is not one, the error calls it `name`."""

@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg.blas import dnrm2 as length  # unlike sqrt(x @ x), it cannot overflow
 
 from fomlab import inputs
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
+from fomlab.support.labels import in_order, labels
 
 
 def _entries(name: str, value: ArrayLike, n: int) -> Array:
@@ -28,6 +29,9 @@ class Box(Domain):
 
     def __init__(self, n: int, low: ArrayLike = 0.0, high: ArrayLike = 1.0) -> None:
         super().__init__(n)
+        self.labels = labels(low) or labels(high)
+        if self.labels:
+            high = in_order("high", high, "low", self.labels)
         self.low, self.high = _entries("low", low, self.n), _entries("high", high, self.n)
         proper = (self.low <= self.high) & (self.low < math.inf) & (self.high > -math.inf)
         if not proper.all():
@@ -54,6 +58,14 @@ class Box(Domain):
     def farthest(self, x: Array) -> float:
         return float(np.sum(np.maximum(x - self.low, self.high - x) ** 2)) / 2
 
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        outside = (points < self.low) | (points > self.high)
+        if outside.any():
+            # A narrow box far from 0 would fit into its own slack, so its width caps that.
+            slack = np.minimum(slack, 1e-3 * (self.high - self.low) + 1e-6 * slack)
+            outside = (points < self.low - slack) | (points > self.high + slack)
+        return np.asarray(outside.any(axis=1))
+
 
 class Space(Box):
     """All vectors with n entries: no constraint."""
@@ -71,6 +83,7 @@ class Ball(Domain):
     def __init__(self, n: int, radius: float = 1.0, center: ArrayLike = 0.0) -> None:
         super().__init__(n)
         self.radius = inputs.positive("radius", radius)
+        self.labels = labels(center)
         self._center = inputs.finite("center", _entries("center", center, self.n))
 
     @property
@@ -91,3 +104,9 @@ class Ball(Domain):
 
     def farthest(self, x: Array) -> float:
         return (length(x - self._center) + self.radius) ** 2 / 2
+
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        offsets = (points - self._center) / self.radius
+        room = length(slack) / self.radius
+        room = min(room, 1e-3 + 1e-6 * room)  # as for a narrow box
+        return np.einsum("ij,ij->i", offsets, offsets) > (1 + room) ** 2

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from fomlab import inputs
 from fomlab.geometry.domain import Domain
 from fomlab.geometry.euclidean import Box
 from fomlab.inputs import Array
@@ -72,3 +73,11 @@ class Product(Domain):
 
     def farthest(self, x: Array) -> float:
         return self.X.farthest(x[self.x]) + self.Y.farthest(x[self.y])
+
+    def project(self, point: ArrayLike) -> Array:
+        z = inputs.vector("point", point, self.n)
+        return np.concatenate([self.X.project(z[self.x]), self.Y.project(z[self.y])])
+
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        x_outside = self.X.excludes(points[:, self.x], slack[self.x])
+        return x_outside | self.Y.excludes(points[:, self.y], slack[self.y])

@@ -4,13 +4,14 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import rel_entr
 
 from fomlab.geometry.domain import Domain
 from fomlab.geometry.treeplex import TINY, Treeplex
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel
+from fomlab.support.rounding import FLOAT32
 
 
 @kernel
@@ -81,6 +82,10 @@ class Simplex(Domain):
 
     def farthest(self, x: Array) -> float:
         return self.divergence(np.eye(1, self.n, int(x.argmin()))[0], x)
+
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        negative = points.min(axis=1) < -FLOAT32
+        return negative | (np.abs(points.sum(axis=1) - 1) > FLOAT32 * math.sqrt(self.n))
 
 
 class EntropicSimplex(Simplex):

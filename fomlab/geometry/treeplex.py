@@ -4,12 +4,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from fomlab.geometry.domain import Domain
 from fomlab.geometry.tree_projection import Indices, project
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel
+from fomlab.support.rounding import FLOAT32
 
 TINY = np.finfo(float).tiny
 
@@ -154,6 +155,12 @@ class Treeplex(Domain):
 
     def farthest(self, x: Array) -> float:
         return float(x @ x) / 2 - self.lowest(x - 0.5)  # at a corner, ‖u‖² = Σu
+
+    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+        totals = np.add.reduceat(points, self.edges[:-1], axis=1)
+        owed = np.where(self.parents < 0, 1, points[:, self.parents])
+        unbalanced = (np.abs(totals - owed) > FLOAT32 * np.sqrt(self.sizes)).any(axis=1)
+        return unbalanced | (points.min(axis=1) < -FLOAT32)
 
 
 class EntropicTreeplex(Treeplex):

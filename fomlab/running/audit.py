@@ -1,4 +1,4 @@
-"""Hold a run's problem to its claims, and withhold whatever rested on a false one."""
+"""Hold a run to its claims, and withhold whatever rested on a false one."""
 
 import copy
 import warnings
@@ -6,53 +6,188 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from fomlab.claims.refuting import EXACT, SHAPE, refuted
+from fomlab.claims.slopes import Path
 from fomlab.dynamics.method import Method, Tally
 from fomlab.inputs import Array
-from fomlab.problems.claims import SHAPE, refuted
 from fomlab.problems.objective import Objective
 from fomlab.problems.problem import Problem
+from fomlab.support.rounding import FLOAT32, defined, error_near
 
-WATCHED = frozenset([1, 2, 3, *(4**power for power in range(1, 16))])  # and the last step
+# The steps at whose points the claims are tested, beside the last one.
+WATCHED = frozenset([1, 2, 3, *(16**power for power in range(1, 8))])
+
+# More keys of `doubts`.
+MINIMUM = "minimum"  # no feasible point has a negative gap
+DOMAIN = "domain"  # the points lie in the domain
+BOUND = "bound"  # the gaps stay under their bound
+
+# How far a gap may stray for free, as shares of the run's largest gap and of f*. A minimizer
+# is often given to a few digits only, which puts f* a little too high but breaks no bound.
+BELOW_ZERO = 1e-6
+ABOVE_BOUND = 1e-9
+MINIMUM_ERROR = 1e-7  # a minimum that was typed with eight digits, or computed in float32
 
 
-def audit(problem: Problem, points: Mapping[int, Array], unit: str = "step") -> dict[str, str]:
-    """Warn of each claim that the packed points of these steps refute. Return the evidence."""
-    if problem.vouched or not points:
-        return {}
-    names = ["the start", *(f"{unit} {k}" for k in points)]
-    doubts = refuted(problem, [problem.pack(problem.start), *points.values()], names)
-    for words in doubts.values():
-        warnings.warn(f"{words} What rested on that is withheld.", stacklevel=4)
-    return doubts
+class Audit:
+    """The findings about one run or flow.
 
+    doubts: the evidence against each claim that it contradicted.
+    remarks: why something is withheld although no claim was false.
+    """
 
-def below_minimum(problem: Problem, gaps: Array) -> dict[str, str]:
-    """The same for the claim that f has the stated minimum."""
-    if isinstance(problem, Objective) and problem.minimum is not None and gaps.size:
-        rounding = 1e-6 * (abs(problem.minimum) + np.abs(gaps).max())
-        if gaps.min() < -rounding - 1e-15:
+    def __init__(self, problem: Problem, unit: str = "step") -> None:
+        self.problem = problem
+        self.unit = unit
+        self.doubts: dict[str, str] = {}
+        self.remarks: list[str] = []
+        self.random_oracle = False
+
+    def test_claims(
+        self, points: Mapping[int, Array], best_average: Array | None = None
+    ) -> None:
+        """Test the problem at these steps' packed points, and hardest at the very last."""
+        problem = self.problem
+        if problem.vouched or not points:
+            return
+        rows = [problem.pack(problem.start), *points.values()]
+        names = ["the start", *(f"{self.unit} {k}" for k in points)]
+        if best_average is not None:
+            rows.append(best_average)
+            names.append("the last average")
+        found = refuted(problem, Path(np.array(rows), names))
+        if EXACT in found:  # a stochastic gradient is no slip
+            self.random_oracle = True
+            self.remarks.append(found.pop(EXACT))
+        self.doubts |= found
+
+    def test_domain(
+        self, whose: str, steps: NDArray[np.int_], outside: NDArray[np.bool_]
+    ) -> None:
+        """Take note if a curve's point is outside the domain at any of its recorded steps."""
+        if DOMAIN not in self.doubts and outside.any():
+            self.doubts[DOMAIN] = (
+                f"{whose} lies outside {self.problem.domain!r} at {self.unit} "
+                f"{steps[outside.argmax()]}, and at {outside.sum()} of the {outside.size} "
+                "records in all. A gap certifies feasible points only."
+            )
+
+    def test_minimum(self, gaps: Array, point: Array) -> None:
+        """Test that no exact gap is negative. Their noise is measured at `point`."""
+        problem = self.problem
+        if isinstance(problem, Objective) and problem.minimum is not None:
             words = "f fell below its stated minimum: check minimum= or minimizer=."
-            warnings.warn(words, stacklevel=4)
-            return {"minimum": words}
-    return {}
+            lowest = min(gaps.min(initial=0), _gap_beside_the_minimizer(problem))
+        elif getattr(problem, "_gap", None):
+            words = "The gap came out negative, as no duality gap can: check gap=."
+            lowest = gaps.min(initial=0)
+        else:
+            return
+        if lowest < 0 and self._is_real(-lowest, BELOW_ZERO, gaps, point):
+            self.doubts[MINIMUM] = words
+
+    def certified(self, gaps: Array, outside: NDArray[np.bool_]) -> Array:
+        """The gaps, with infinity in place of each that has lost its ground."""
+        measure = self.problem.measure
+        if measure in ("f(x)", "residual"):  # which claim nothing
+            return gaps
+        untested = DOMAIN in self.doubts and not self.problem.vouched
+        groundless = SHAPE in self.doubts or self.random_oracle
+        if measure == "certified gap" and (groundless or untested):
+            return np.full_like(gaps, np.inf)
+        return np.where(outside, np.inf, gaps)
+
+    @property
+    def voids_every_theorem(self) -> bool:
+        return bool(self.doubts.keys() & {SHAPE, MINIMUM, DOMAIN, BOUND})
+
+    def method_bound(
+        self, method: Method, at: Array | Tally, claimed: Array | None
+    ) -> Array | None:
+        """The method's bound, if its theorem can do without the constants in doubt."""
+        if not self.doubts:
+            return method.bound(at, claimed)
+        if self.voids_every_theorem or not isinstance(method.problem, Objective):
+            return None
+        modest = copy.copy(method.problem)
+        for constant in self.doubts:
+            setattr(modest, constant, None)
+        try:
+            return replace(method, problem=modest).bound(at)
+        except (TypeError, ValueError):  # it asked for one of them
+            return None
+
+    def breaks(
+        self, bound: Array | None, steps: NDArray[np.int_], gaps: Array, point: Array
+    ) -> bool:
+        """Whether a gap exceeds its bound, which refutes one of the theorem's premises."""
+        if bound is None:
+            return False
+        excess = gaps - bound
+        i = int(excess.argmax())
+        if not (excess[i] > 0 and self._is_real(excess[i], ABOVE_BOUND, gaps, point)):
+            return False
+        if not self.random_oracle:
+            self.doubts[BOUND] = (
+                f"At {self.unit} {steps[i]} the gap is {gaps[i]:.3g}, above its bound of "
+                f"{np.broadcast_to(bound, gaps.shape)[i]:.3g}. Check {_suspects(self.problem)}."
+            )
+        return True
+
+    def test_bracket(self, lowers: Array, uppers: Array, point: Array) -> None:
+        """Test that no lower bound on f* exceeds a value that f has taken."""
+        excess = lowers.max() - uppers.min()
+        if excess > 0 and self._is_real(excess, BELOW_ZERO, uppers, point):
+            self.doubts[BOUND] = (
+                f"The lower bound on f* reaches {lowers.max():.6g}, but f fell to "
+                f"{uppers.min():.6g}. Check {_suspects(self.problem)}."
+            )
+
+    def _is_real(self, excess: float, share: float, gaps: Array, point: Array) -> bool:
+        """Whether an excess in the gaps is more than their rounding can explain."""
+        largest = np.abs(gaps).max(initial=0, where=np.isfinite(gaps))
+        minimum = abs(getattr(self.problem, "minimum", None) or 0)
+        allowance = share * largest + max(share, MINIMUM_ERROR) * minimum + 1e-15
+        return excess > allowance and excess > allowance + self._gap_error(point)
+
+    def _gap_error(self, point: Array) -> float:
+        problem = self.problem
+        # An Objective's penalty is left out, since it may be infinite beside the point.
+        function = problem.smooth_value if isinstance(problem, Objective) else problem.gap
+        # A step that goes all the way in float32 leaves about this much of the first gap.
+        leftover = FLOAT32**2 * abs(problem.gap(problem.start))
+        return error_near(function, point) + leftover
 
 
-def uncertified(problem: Problem, doubts: Mapping[str, str]) -> bool:
-    """Whether the problem's gap is a certificate that has lost its ground."""
-    return SHAPE in doubts and problem.measure == "certified gap"
+def warn_of(doubts: Mapping[str, str]) -> None:
+    """Warn of each doubt, at the line that called the caller."""
+    for words in doubts.values():
+        warnings.warn(f"{words} What rested on that is withheld.", stacklevel=3)
 
 
-def honest_bound(
-    method: Method, doubts: Mapping[str, str], at: Array | Tally, claimed: Array | None
-) -> Array | None:
-    """The method's bound, if its theorem can do without the constants in doubt."""
-    if not doubts:
-        return method.bound(at, claimed)
-    if doubts.keys() & {SHAPE, "minimum"} or not isinstance(method.problem, Objective):
-        return None
-    vars(modest := copy.copy(method.problem)).update(dict.fromkeys(doubts))
-    try:
-        return replace(method, problem=modest).bound(at)
-    except (TypeError, ValueError):  # it asked for one of them
-        return None
+def _gap_beside_the_minimizer(problem: Objective) -> float:
+    """The gap after a safe step from the stated minimizer. At a false one, it is negative."""
+    if problem.vouched or problem.minimizer is None or problem.smoothness is None:
+        return 0.0
+    h = 1 / problem.smoothness
+
+    def gap_after_a_step(x: Array) -> float:
+        z = problem.domain.to_dual(x) - h * problem.exact_gradient(x)
+        return problem.gap(problem.mirror(z, h))
+
+    with np.errstate(all="ignore"):
+        gap = defined(gap_after_a_step)(problem.minimizer)
+    return gap if gap < 0 else 0.0
+
+
+def _suspects(problem: Problem) -> str:
+    """The claims that a broken bound may have rested on."""
+    if problem.vouched:
+        return "the method's own steps and its theorem"
+    if isinstance(problem, Objective):
+        arguments = "minimum minimizer smoothness strong_convexity holder lipschitz".split()  # noqa: SIM905
+        stated = [f"{name}=" for name in arguments if getattr(problem, name) is not None]
+        return f"{', '.join(stated)}, the gradient, that f is convex, and the method's theorem"
+    return "gap=, the constants, that the problem is convex-concave, and the method's theorem"

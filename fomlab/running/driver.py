@@ -10,13 +10,12 @@ from fomlab import inputs
 from fomlab.dynamics.flow import Flow
 from fomlab.dynamics.method import Method, as_method
 from fomlab.inputs import Array
-from fomlab.problems.claims import SHAPE
 from fomlab.problems.objective import Objective
-from fomlab.problems.problem import Problem
-from fomlab.running.audit import WATCHED, audit, below_minimum, uncertified
+from fomlab.running.audit import WATCHED, Audit, warn_of
 from fomlab.running.recorder import Recorder
+from fomlab.running.stopping import Stop, Watch, diagnose, squared_size
+from fomlab.running.straying import Strays
 from fomlab.running.trace import Curve, Trace
-from fomlab.support.compiled import summing_kernel
 from fomlab.support.progress import progress
 
 
@@ -38,8 +37,8 @@ def run(
     path: keep the recorded points too. Unless `record` is given, record every step.
     tol: stop at the first recorded step where some gap is at most this.
 
-    A run that blows up ends early, with `trace.diverged` set and its records intact.
-    If its path contradicts what the problem claims, it warns and fills `trace.doubts`.
+    A run that cannot go on ends early, with `trace.diverged` set and its records intact.
+    If its path contradicts what was claimed, it warns and fills `trace.doubts`.
     """
     method, steps = as_method(method), inputs.whole("steps", steps)
     marks = marks_for(steps, record, path)
@@ -48,30 +47,46 @@ def run(
         if method.problem.measure == "f(x)":
             raise ValueError("tol needs a gap: give Objective a minimum= or a bounded domain=.")
     recorder = Recorder(method, exponents(q), path)
+    with np.errstate(all="ignore"):
+        stop = _take_steps(method, steps, recorder, marks, tol)
+        if recorder.count > recorder.recorded and not recorder.write():
+            stop = stop or diagnose(method, recorder.count, recorder.latest)
+        if recorder.count == 0 and stop is None:
+            raise ValueError(
+                f"{method.name} should yield at least one point, but yielded none."
+            )
+        trace = recorder.trace(stop)
+    warn_of(trace.doubts)
+    return trace
+
+
+def _take_steps(
+    method: Method, steps: int, recorder: Recorder, marks: Container[int], tol: float | None
+) -> Stop | None:
+    """Show each step to the recorder. If one of them fails, say which and why."""
     problem = method.problem._fork(method.problem.start)
-    watch, diverged_at, k = Watch(method.problem), None, 0
+    watch = Watch(method.problem)
     moves = progress(method.steps_on(problem), steps, method.name, tol, recorder.least_gap)
-    with np.errstate(all="ignore"), closing(moves):
+    k = 0
+    with closing(moves):
         try:
             for k, step in enumerate(moves, 1):
                 flat = problem.pack(step.point)
-                if not _squared_size(flat) <= watch.limit and watch.blew_up(flat):
-                    diverged_at = k
+                if not squared_size(flat) <= watch.limit and watch.must_stop(flat):
+                    if np.isfinite(flat).all():
+                        return Stop(k)
                     break
                 recorder.see(step, flat, problem.meter.calls)
                 if k in marks:
                     if not recorder.write():
-                        diverged_at = k
                         break
                     if tol is not None and recorder.least_gap() <= tol:
-                        break
+                        return None
+            else:
+                return None
         except OverflowError:  # plain Python floats raise where NumPy's turn infinite
-            diverged_at = recorder.count + 1
-        if k == 0 and diverged_at is None:
-            raise ValueError(
-                f"{method.name} should yield at least one point, but yielded none."
-            )
-        return recorder.trace(diverged_at)
+            k = recorder.count + 1
+    return diagnose(method, k, recorder.latest)
 
 
 def reweight(
@@ -91,36 +106,7 @@ def reweight(
             "trace should hold every step: use fl.run(..., path=True) without record=."
         )
     again = run(trace._replay, trace.steps[-1], q=q, record=record, path=path)
-    return replace(again, diverged_at=trace.diverged_at)
-
-
-@summing_kernel
-def _squared_size(flat: Array) -> float:
-    """flat @ flat, without the BLAS threads that would spin between an image's steps."""
-    total = 0.0
-    for i in range(flat.size):
-        total += flat[i] * flat[i]
-    return total
-
-
-class Watch:
-    """A run has blown up if its point is not finite, or is both huge and worse than its start.
-
-    Huge means a million times the size of the start, of the first step, and of 1.
-    """
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.limit = problem, -1.0  # the limit is a squared size
-
-    def blew_up(self, flat: Array) -> bool:
-        problem = self.problem
-        if not np.isfinite(flat).all():
-            return True
-        if self.limit < 0:
-            start = problem.pack(problem.start)
-            self.limit = min(1e12 * max(1, float(start @ start), float(flat @ flat)), 1e300)
-            return False
-        return not problem.gap(problem.unpack(flat)) <= problem.gap(problem.start)
+    return replace(again, _stop=trace._stop)
 
 
 def exponents(q: float | Iterable[float]) -> list[float]:
@@ -154,22 +140,45 @@ def follow(flow: Flow | Method, until: float, *, samples: int = 400) -> Trace:
     flow = as_flow(flow)
     numbers = np.arange(1, (samples := inputs.whole("samples", samples)) + 1)
     times = inputs.positive("until", until) * numbers / len(numbers)
-    problem, points = flow.problem, flow.points(times)
-    gaps = np.array([problem.gap(problem.unpack(point)) for point in points])
-    watched = {k: points[k - 1] for k in sorted(WATCHED | {samples}) if k <= samples}
-    bound, doubts = None, audit(problem, watched, "sample") | below_minimum(problem, gaps)
-    if uncertified(problem, doubts):
-        gaps[:] = np.inf
-    if (
-        flow.alpha
-        and not doubts.keys() & {SHAPE, "minimum"}
-        and isinstance(problem, Objective)
-        and problem.gap_is_exact
-        and problem.distance < np.inf
-    ):
-        bound = problem.distance / (flow.alpha[0] * times ** flow.alpha[1])
-    curve = Curve(gaps, bound, problem.unpack(points[-1]), problem.unpack(points))
-    return Trace(flow.name, problem, numbers, times, None, curve, doubts=doubts)
+    problem = flow.problem
+    points = flow.points(times)
+    with np.errstate(all="ignore"):
+        gaps = np.array([problem.gap(problem.unpack(point)) for point in points])
+        strays = Strays(problem)
+        strays.add(points)
+        outside = strays.outside()
+
+        audit = Audit(problem, "sample")
+        audit.test_domain("The point", numbers, outside)
+        if not outside.any():  # the problem claims nothing of points outside its domain
+            watched = [k for k in sorted(WATCHED | {samples}) if k <= samples]
+            audit.test_claims({k: points[k - 1] for k in watched})
+            audit.test_minimum(gaps, points[-1])
+        gaps = audit.certified(gaps, outside)
+        bound = None if audit.voids_every_theorem else _flow_bound(flow, times)
+        if audit.breaks(bound, numbers, gaps, points[-1]):
+            bound = None
+    warn_of(audit.doubts)
+    return Trace(
+        name=flow.name,
+        problem=problem,
+        steps=numbers,
+        time=times,
+        calls=None,
+        last=Curve(gaps, bound, problem.unpack(points[-1]), problem.unpack(points)),
+        doubts=audit.doubts,
+        _remarks=tuple(audit.remarks),
+    )
+
+
+def _flow_bound(flow: Flow, times: Array) -> Array | None:
+    """D(x*, x₀)/α(t), if the flow has that theorem and the problem knows enough for it."""
+    problem = flow.problem
+    if not (flow.alpha and isinstance(problem, Objective) and problem.gap_is_exact):
+        return None
+    factor, power = flow.alpha
+    distance = problem.distance
+    return distance / (factor * times**power) if distance < np.inf else None
 
 
 def as_flow(flow: object) -> Flow:

@@ -3,14 +3,18 @@
 import copy
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fomlab.dynamics.method import Method, Step, Tally
 from fomlab.inputs import Array
 from fomlab.problems.problem import Problem
-from fomlab.running.audit import WATCHED, audit, below_minimum, honest_bound, uncertified
+from fomlab.running.audit import WATCHED, Audit
 from fomlab.running.averaging import Averages
+from fomlab.running.stopping import Stop
+from fomlab.running.straying import Strays
 from fomlab.running.trace import ByExponent, Curve, Trace
 
 
@@ -29,6 +33,7 @@ class Recorder:
         self.tape: list[tuple[Step, int]] = []
         self.watched: dict[int, Array] = {}
         self.watch = frozenset() if self.problem.vouched else WATCHED
+        self.strays = Strays(self.problem)
         self.points = np.tile(self.latest, (1 + len(exponents), 1))
 
     def see(self, step: Step, flat: Array, calls: int) -> None:
@@ -43,10 +48,14 @@ class Recorder:
     def write(self) -> bool:
         """Record the latest step, if its gap is a number. Say whether it was."""
         points = np.concatenate([self.latest[None], self.averages.means()])
-        gaps = [self.problem.gap(point) for point in points]
+        try:
+            gaps = [self.problem.gap(point) for point in points]
+        except OverflowError:  # plain Python floats raise where NumPy's turn infinite
+            return False
         if not -np.inf < gaps[0] < np.inf:
             return False
         self.points = points
+        self.strays.add(points)
         self.clocks.append((self.count, self.step.time, self.calls, self.step.bound))
         self.gaps.append(gaps)
         self.totals.append(self.averages.totals())
@@ -62,45 +71,76 @@ class Recorder:
         """The least of the gaps that were written last."""
         return min(self.gaps[-1]) if self.gaps else np.inf
 
-    def trace(self, diverged_at: int | None) -> Trace:
-        if self.count > (self.clocks[-1][0] if self.clocks else 0):
-            self.write()
-        steps, time, calls, claimed = np.reshape(self.clocks, (-1, 4)).T
-        steps, unpack = steps.astype(int), self.problem.unpack
-        gaps = np.reshape(self.gaps, (-1, len(self.points))).T
-        final = {self.count: self.latest} if self.count else {}
-        doubts = audit(self.problem, self.watched | final)
-        doubts |= below_minimum(self.problem, gaps[0] if diverged_at is None else gaps[0, :0])
-        if uncertified(self.problem, doubts):
-            gaps[:] = np.inf
-        path = None if self.path is None else np.reshape(self.path, (-1, *self.points.shape))
-        totals = np.reshape(self.totals, (len(steps), 2, len(self.exponents))).T
-        tallies = [
+    @property
+    def recorded(self) -> int:
+        """The last step that was written down, or 0."""
+        return self.clocks[-1][0] if self.clocks else 0
+
+    def trace(self, stop: Stop | None) -> Trace:
+        """Audit the records, and hand them over. They have a curve in each row."""
+        numbers, time, calls, claimed = np.reshape(self.clocks, (-1, 4)).T
+        steps = numbers.astype(int)
+        shape = len(steps), len(self.points)
+        gaps = np.reshape(self.gaps, shape).T
+        outside = self.strays.outside().reshape(shape).T
+        audit = self._audit(steps, gaps, outside)
+        gaps = audit.certified(gaps, outside)
+
+        bounds: list[Array | None] = [None] * len(self.points)
+        if len(steps):
+            bounds = [audit.method_bound(self.method, steps, claimed)]
+            bounds += [audit.method_bound(self.method, t, None) for t in self._tallies(steps)]
+        for bound, gap, point in zip(bounds, gaps, self.points, strict=True):
+            if audit.breaks(bound, steps, gap, point):  # then none of them is to be trusted
+                bounds = [None] * len(self.points)
+                break
+
+        last, *averages = self._curves(gaps, bounds)
+        every_step_is_kept = self.tape and len(self.tape) == self.recorded
+        return Trace(
+            name=self.method.name,
+            problem=self.problem,
+            steps=steps,
+            time=time,
+            calls=calls.astype(int),
+            last=last,
+            average=ByExponent(zip(self.exponents, averages, strict=True)),
+            doubts=audit.doubts,
+            _stop=stop,
+            _replay=_replay(self.method, self.tape) if every_step_is_kept else None,
+            _remarks=tuple(audit.remarks),
+        )
+
+    def _audit(self, steps: NDArray[np.int_], gaps: Array, outside: NDArray[np.bool_]) -> Audit:
+        audit = Audit(self.problem)
+        if not len(steps):
+            return audit
+        audit.test_domain("The point", steps, outside[0])
+        for q, strayed in zip(self.exponents, outside[1:], strict=True):
+            audit.test_domain(f"The average with q = {q:g}", steps, strayed)
+        if not outside.any():  # the problem claims nothing of points outside its domain
+            points = {k: point for k, point in self.watched.items() if k < self.recorded}
+            points[self.recorded] = self.points[0]
+            best = int(gaps[:, -1].argmin())
+            audit.test_claims(points, best_average=self.points[best] if best else None)
+            audit.test_minimum(gaps, self.points[best])
+        return audit
+
+    def _tallies(self, steps: NDArray[Any]) -> list[Tally]:
+        if not self.exponents:
+            return []
+        totals = np.array(self.totals).T
+        return [
             Tally(steps, q, 1 / total, self.averages.anchor * first / total)
             for q, (total, first) in zip(self.exponents, totals, strict=True)
         ]
-        clocks: list[Array | Tally] = [steps, *tallies]
-        last, *averages = (
-            Curve(
-                gaps[i],
-                honest_bound(self.method, doubts, at, None if i else claimed)
-                if len(steps)
-                else None,
-                unpack(self.points[i]),
-                None if path is None else unpack(path[:, i]),
-            )
-            for i, at in enumerate(clocks)
-        )
-        by_exponent = ByExponent(zip(self.exponents, averages, strict=True))
-        replay = (
-            _replay(self.method, self.tape)
-            if self.tape and len(self.tape) == steps[-1]
-            else None
-        )
-        return Trace(
-            self.method.name, self.problem, steps, time, calls.astype(int), last, by_exponent,
-            diverged_at, replay, doubts,
-        )  # fmt: skip
+
+    def _curves(self, gaps: Array, bounds: list[Array | None]) -> Iterator[Curve]:
+        unpack = self.problem.unpack
+        paths = None if self.path is None else np.reshape(self.path, (-1, *self.points.shape))
+        for i, point in enumerate(self.points):
+            path = None if paths is None else unpack(paths[:, i])
+            yield Curve(gaps[i], bounds[i], unpack(point), path)
 
 
 def _replay(method: Method, tape: list[tuple[Step, int]]) -> Method:

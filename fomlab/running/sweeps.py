@@ -20,6 +20,7 @@ from threadpoolctl import threadpool_limits
 from fomlab import inputs
 from fomlab.inputs import Array
 from fomlab.support.progress import progress, quietly, until_interrupted
+from fomlab.support.saving import Savable
 from fomlab.support.text import legible
 
 Settings = dict[str, Any]
@@ -39,7 +40,7 @@ class Failure(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Sweep:
+class Sweep(Savable):
     """What a function returned in each cell of a grid.
 
     grid: each parameter's values, in the order in which the parameters were given.
@@ -168,7 +169,7 @@ def _attempt(function: Callable[..., Any], settings: Settings) -> Any:
 
 
 def _work(function: bytes, settings: bytes) -> bytes:
-    """One cell on a worker. Plain pickle cannot send a notebook's function, or a trace."""
+    """One cell on a worker. Plain pickle cannot send a notebook's function."""
     with threadpool_limits(1):  # the number of BLAS threads would change the rounding
         result = _attempt(cloudpickle.loads(function), cloudpickle.loads(settings))
     return cloudpickle.dumps(result)

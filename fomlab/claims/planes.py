@@ -1,0 +1,146 @@
+"""A convex f lies above each of its tangent planes. A false gradient tilts them through it."""
+
+import math
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from fomlab.claims.probes import far_points, near_points
+from fomlab.claims.slopes import ANSWER_ERROR, NOISE_SAFETY, REDRAWS, Slopes, row_lengths
+from fomlab.inputs import Array
+from fomlab.support.rounding import FLOAT32, Function, Profile, defined
+
+VALUE_ERROR = 1e-13  # of f's size: the rounding of a sum of many terms in float64
+MOST_SUSPECTS = 3  # each costs about fifty values of f to confirm
+
+# How far from the last point to look, as shares of each entry's size. A slip shows once it
+# moves the minimizer by that much. Any nearer, and finite differences would count as slips.
+NEAREST = 1e-5
+FARTHEST = 3e-2
+
+
+class Planes:
+    """The tangent planes at a path's points. A test returns its evidence in words, or ""."""
+
+    def __init__(self, value: Function, slopes: Slopes) -> None:
+        self.value = defined(value)
+        self.oracle = slopes.oracle
+        self.domain = slopes.domain
+        self.last = len(slopes.points) - 1
+
+        self.points = slopes.points
+        self.gradients = slopes.answers
+        self.names = slopes.names
+        if self.domain.bounded:
+            far = far_points(self.domain, self.points[-1])
+            self.points = np.concatenate([self.points, far])
+            self.gradients = np.concatenate([self.gradients, [self.oracle(u) for u in far]])
+            self.names = self.names + ["a point off the path"] * len(far)
+        self.heights = np.array([self.value(x) for x in self.points])
+        self.point_error = slopes.point_errors[0] + slopes.point_errors[-1]
+
+    def fault(self) -> str:
+        """The evidence that f is not convex on its domain, or that the gradient is not f's."""
+        height = self.heights[self.last]
+        if not math.isfinite(height):
+            at = self.names[self.last]
+            return f"f is {height} at {at}. Give Objective a domain= on which f is finite."
+        return self._between_the_points() or self._around_the_last_point()
+
+    def _between_the_points(self) -> str:
+        """Hold every plane against every point."""
+        points = self.points
+        heights = self.heights
+
+        # Entry (i, j) of each table is for the plane at point i, and the point j.
+        rises = self.gradients @ (points - points[self.last]).T
+        excess = (heights - rises.diagonal())[:, None] + rises - heights
+        sizes = row_lengths(self.gradients)
+        sizes += sizes[0]  # near a minimizer, terms as large as the first gradient cancel
+        errors = VALUE_ERROR * np.abs(heights)
+        margin = sizes[:, None] * (ANSWER_ERROR * cdist(points, points) + self.point_error)
+        margin += errors[:, None] + errors
+        suspect = excess > margin
+        if not suspect.any():
+            return ""
+
+        ranking = np.argsort(-(excess / margin)[suspect], kind="stable")
+        for i, j in np.argwhere(suspect)[ranking[:MOST_SUSPECTS]]:
+            words = self._confirm(i, points[j] - points[i], margin[i, j])
+            if words:
+                return words
+        return ""
+
+    def _around_the_last_point(self) -> str:
+        """Hold the last plane against points close by.
+
+        Near a minimizer the true gradient is small, so a slip stands out there and nowhere
+        else. That is also the point of which the run's last certificate speaks.
+        """
+        x = self.points[self.last]
+        gradient = self.gradients[self.last]
+        height = self.heights[self.last]
+        places = near_points(self.domain, x, self.points[0], self._reach())
+        ways = places - x
+        excess = height + ways @ gradient - [self.value(u) for u in places]
+        if not (excess > 0).any():
+            return ""
+
+        errors = ANSWER_ERROR * np.abs(gradient) + FLOAT32 / 10 * np.abs(self.gradients[0])
+        margin = np.abs(ways) @ errors + VALUE_ERROR * abs(height)
+        for j in np.flatnonzero(excess > margin)[:MOST_SUSPECTS]:
+            words = self._confirm(self.last, ways[j], margin[j])
+            if words:
+                return words
+        return ""
+
+    def _reach(self) -> float:
+        """The least share of its size by which x must move for f to change beyond rounding.
+
+        A bowl that fell by `drop` over the whole path rises by about drop·share².
+        """
+        height = abs(float(self.heights[self.last]))
+        drop = abs(self.heights[0] - self.heights[self.last])
+        in_float32 = (self.heights == self.heights.astype(np.float32)).all()
+        rounding = height * (20 * FLOAT32 if in_float32 else VALUE_ERROR)
+        if not drop > rounding:
+            return FARTHEST
+        return min(max(NEAREST, math.sqrt(rounding / drop)), FARTHEST)
+
+    def _confirm(self, i: int, way: Array, margin: float) -> str:
+        """Say why f dips under plane i at the end of `way`, unless noise explains it."""
+        x = self.points[i]
+        profile = Profile(self.value, x, way)
+        if not profile.resolved:
+            return ""
+        claimed = float(self.gradients[i] @ way)
+        actual = float(profile.rises[-1])
+        if not self._least_claim(i, way) - actual > margin + profile.noise:
+            return ""
+
+        # If f sets off along the plane and bends under it later, the gradient is not to blame.
+        zoom = 64
+        start = Profile(self.value, x, way / zoom)
+        first_rise = zoom * start.slope if start.resolved else actual
+        length = float(np.linalg.norm(way))
+        at = self.names[i]
+        if claimed - first_rise < (claimed - actual) / 2:
+            return (
+                f"f is not convex: {length:.3g} away from {at}, it lies "
+                f"{claimed - actual:.3g} below its tangent plane."
+            )
+        return (
+            f"The gradient does not match the value: in one direction from {at}, it gives a "
+            f"slope of {claimed / length:.3g}, but f has a slope of {first_rise / length:.3g}."
+        )
+
+    def _least_claim(self, i: int, way: Array) -> float:
+        """The least rise along `way` that a noisy gradient at point i may have meant.
+
+        It is asked again a hair further on, which changes its rounding as well as any draw.
+        """
+        x = self.points[i]
+        shares = np.linspace(1e-5, 1e-4, REDRAWS)
+        again = np.array([self.oracle(x + share * way) @ way for share in shares])
+        lowest = min(again.min(), self.gradients[i] @ way)
+        return float(lowest - NOISE_SAFETY * np.ptp(again))
