@@ -4,7 +4,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from time import monotonic
@@ -56,7 +56,11 @@ def _watched() -> bool:
     """Whether a bar would reach a person, in a terminal or a notebook, and not a log file."""
     if os.environ.get("TQDM_DISABLE") or sys.stderr is None:  # notebook bars ignore the first
         return False
-    return sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel")
+    return sys.stderr.isatty() or _in_notebook()
+
+
+def _in_notebook() -> bool:
+    return type(sys.stderr).__module__.startswith("ipykernel")
 
 
 def progress(
@@ -81,7 +85,7 @@ def progress(
     next_drawing = monotonic() + PATIENCE
     first_gap = math.inf
     bar = None
-    try:
+    with ExitStack() as stack:
         for done, item in enumerate(rest, 1):
             yield item
             if first_gap == math.inf:
@@ -91,27 +95,43 @@ def progress(
                 continue
             next_drawing = now + REDRAW
             if bar is None:
-                bar = _open_bar(name, done, total, counted=tol is None)
+                bar = stack.enter_context(_bar(name, done, total, counted=tol is None))
             bar.n = done
             if tol is not None:
                 words = f"{name}: gap {gap():.1e}, to reach {tol:.1e}"
                 bar.set_description_str(words, refresh=False)
                 bar.n = max(done, int(total * _digits_gained(first_gap, gap(), tol)))
             bar.refresh()
+
+
+@contextmanager
+def _bar(name: str, done: int, total: int, counted: bool) -> Iterator[Any]:
+    """A bar that leaves nothing behind. A `counted` one also estimates the time left."""
+    options: dict[str, Any] = {"desc": name, "initial": done, "total": total, "leave": False}
+    if not counted:
+        options["bar_format"] = "{desc} |{bar}| {elapsed}"
+    if not _in_notebook():
+        from tqdm.auto import tqdm
+
+        with tqdm(**options) as bar:
+            yield bar
+        return
+
+    from IPython.display import DisplayHandle
+    from tqdm.notebook import tqdm_notebook  # it loads ipywidgets
+
+    bar = tqdm_notebook(display=False, **options)
+    output = DisplayHandle()
+    output.display(bar.container)
+    try:
+        yield bar
     finally:
-        if bar is not None:
-            # In a notebook, tqdm takes a bar that ends short of its total for a failure, and
-            # leaves it on the page in red. How the work ended is for its result to say.
-            bar.total = bar.n
-            bar.close()
-
-
-def _open_bar(name: str, done: int, total: int, counted: bool) -> Any:
-    """A bar that goes away when it is closed. A `counted` one also estimates the time left."""
-    from tqdm.auto import tqdm  # it loads ipywidgets in a notebook
-
-    layout = None if counted else "{desc} |{bar}| {elapsed}"
-    return tqdm(desc=name, initial=done, total=total, leave=False, bar_format=layout)
+        # tqdm takes a bar that ends short of its total for a failure, and leaves it on the
+        # page in red. How the work ended is for its result to say.
+        bar.total = bar.n
+        bar.close()
+        # A closed widget's output would be saved, and reopen as "Error displaying widget".
+        output.update({"text/plain": ""}, raw=True)
 
 
 def _digits_gained(first_gap: float, gap: float, tol: float) -> float:

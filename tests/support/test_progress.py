@@ -7,7 +7,7 @@ import sys
 import nbformat
 import pytest
 import tqdm.auto
-import tqdm.notebook
+from IPython.display import DisplayHandle
 from nbclient import NotebookClient
 
 import fomlab as fl
@@ -66,21 +66,29 @@ def test_work_with_a_tolerance_shows_the_gap_closing_and_promises_no_time(stderr
     assert bars[0][1].count(" ") > bars[-1][1].count(" ") <= 0.2 * len(bars[-1][1])
 
 
-def test_a_notebook_shows_a_bar_although_its_stderr_is_no_terminal(monkeypatch):
+def test_a_notebook_shows_a_bar_and_saves_nothing_of_it(monkeypatch):
+    shown = []
+
+    class Watcher(NotebookClient):
+        def process_message(self, msg, cell, cell_index):
+            if msg["msg_type"] == "display_data":
+                shown.append(dict(msg["content"]["data"]))
+            return super().process_message(msg, cell, cell_index)
+
     monkeypatch.delenv("TQDM_DISABLE")
     code = "import time, fomlab as fl\n_ = fl.sweep(lambda k: time.sleep(0.6), k=range(3))"
     notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-    NotebookClient(notebook).execute()
-    assert "sweep" in notebook.cells[0].outputs[0].data["text/plain"]
+    Watcher(notebook).execute()
+    assert "sweep" in shown[0]["text/plain"]
+    assert [output.data for output in notebook.cells[0].outputs] == [{"text/plain": ""}]
 
 
 @pytest.fixture
 def notebook_bars(stderr, monkeypatch):
     """The widgets of all the bars that a notebook would show."""
     widgets = []
-    monkeypatch.setattr(progress, "_watched", lambda: True)
-    monkeypatch.setattr(tqdm.auto, "tqdm", tqdm.notebook.tqdm)
-    monkeypatch.setattr(tqdm.notebook, "display", widgets.append)
+    monkeypatch.setattr(progress, "_in_notebook", lambda: True)
+    monkeypatch.setattr(DisplayHandle, "display", lambda _, widget: widgets.append(widget))
     return widgets
 
 
