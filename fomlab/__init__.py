@@ -9,17 +9,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fomlab import parts as parts
-from fomlab.analysis.certificate import certify
-from fomlab.analysis.order import measure_order
-from fomlab.analysis.worst import worst_case
+from fomlab.analysis.certificate import Certificate, certify
+from fomlab.analysis.order import Order, measure_order
+from fomlab.analysis.worst import WorstCase, worst_case
 from fomlab.course.checking import check
 from fomlab.display.card import side_by_side
 from fomlab.display.controls import choice, point, preset, slider
 from fomlab.display.stills import show, verdicts
 from fomlab.dynamics.accelerated import accelerated_flow, agd, amd_explicit, amd_implicit, axgd
-from fomlab.dynamics.flow import flow
+from fomlab.dynamics.flow import Flow, flow
 from fomlab.dynamics.gradient import gd, gradient_flow, proximal_point, sgd
-from fomlab.dynamics.method import Step, method
+from fomlab.dynamics.method import Method, Step, method
 from fomlab.dynamics.mirror import (
     mirror_descent,
     mirror_flow,
@@ -37,7 +37,7 @@ from fomlab.dynamics.universal import fista, universal_axgd
 from fomlab.geometry.euclidean import Ball, Box, Space
 from fomlab.geometry.simplex import EntropicSimplex, Simplex
 from fomlab.learning.honest import lets_be_honest
-from fomlab.learning.match import play
+from fomlab.learning.match import Match, play
 from fomlab.learning.opponents import (
     fixed,
     greedy,
@@ -68,7 +68,9 @@ from fomlab.readers.images import read_image
 from fomlab.readers.markets import read_market
 from fomlab.running.driver import follow, reweight, run
 from fomlab.running.restarts import restart
-from fomlab.running.sweeps import sweep
+from fomlab.running.sweeps import Sweep, sweep
+from fomlab.running.trace import Curve, Trace
+from fomlab.solving.solution import Solution
 from fomlab.solving.solver import solve
 
 if TYPE_CHECKING:
@@ -108,6 +110,9 @@ __all__ = [  # noqa: RUF022
     "explore", "slider", "choice", "point", "preset",
     "show", "side_by_side", "check", "upload", "verdicts",
     "Panel", "gaps", "paths", "regrets", "timeline", "shares",
+    # Types, to annotate with and to look up. Only fomlab makes them
+    "Method", "Flow", "Trace", "Curve", "Match", "Sweep", "Solution", "Certificate", "Order",
+    "WorstCase",
 ]  # fmt: skip
 
 

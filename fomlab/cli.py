@@ -110,10 +110,7 @@ def main(argv: list[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
     if argv[:1] == ["lab"] and not {"-h", "--help"} & set(argv):
-        arguments = argv[1:]
-        if arguments and arguments[0].startswith("~"):
-            arguments[0] = str(user_path(arguments[0]))
-        return lab(arguments)
+        return lab(argv[1:])
     options = _parser().parse_args(argv)
     try:
         with warnings.catch_warnings(record=True) as notices:

@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any, TypeVar
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from fomlab.support.labels import in_order, labels
 
@@ -119,8 +119,8 @@ def vector(name: str, value: Any, size: int | None = None) -> Array:
 
 def matrix(name: str, value: Any) -> Any:
     """A finite copy of a matrix, which stays sparse if it was."""
-    if sparse.issparse(value):
-        values = sparse.csr_array(value, copy=True)
+    if scipy.sparse.issparse(value):
+        values = scipy.sparse.csr_array(value, copy=True)
         values.data = finite(f"{name}'s stored values", floats(name, values.data)).copy()
     else:
         values = floats(name, with_matched_rows(name, value))
@@ -128,7 +128,7 @@ def matrix(name: str, value: Any) -> Any:
         raise ValueError(
             f"{name} should be a matrix with rows and columns, but has shape {values.shape}."
         )
-    return values if sparse.issparse(values) else finite(name, values)
+    return values if scipy.sparse.issparse(values) else finite(name, values)
 
 
 def with_matched_rows(name: str, value: Any) -> Any:

@@ -9,7 +9,9 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/files.md", "docs/checks.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/library.md", "docs/files.md", "docs/checks.md"]
+)
 def test_the_examples_in_the_docs_run(page):
     examples = re.findall(
         r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S

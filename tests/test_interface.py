@@ -13,6 +13,7 @@ from pathlib import Path
 import fomlab as fl
 from fomlab.cli import main
 from fomlab.course.exercises.judging import JUDGES
+from tests.test_help import TYPES
 
 DOMAIN = "n center diameter bounded mirror to_dual move descend project divergence lowest"
 PROBLEM = "name start domain measure gap smoothness with_noise"
@@ -87,7 +88,7 @@ def printed(*arguments):
 
 def interface(folder):
     for name in fl.__all__:
-        yield f"fl.{name}{signature(getattr(fl, name))}"
+        yield f"fl.{name}" if name in TYPES else f"fl.{name}{signature(getattr(fl, name))}"
     yield from (f"fl.parts.{n}{signature(getattr(fl.parts, n))}" for n in fl.parts.__all__)
     for thing, names in things():
         members = {name: getattr(thing, name) for name in names.split()}

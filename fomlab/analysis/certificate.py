@@ -3,8 +3,10 @@
 Diakonikolas and Orecchia, "Accelerated Extra-Gradient Descent", sections 2.1 to 2.3.
 """
 
-from collections.abc import Iterator
+from collections.abc import Generator
+from contextlib import closing
 from dataclasses import dataclass, replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +33,9 @@ class Moment(NamedTuple):
     alpha: float
     point: Array
     planes: Array
+
+
+Moments = Generator[Moment, None, None]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -90,8 +95,15 @@ class Certificate:
             return f"{self.name} {self._stop}"
         if self._reasons:
             return "\n  ".join([f"{self.name} certifies nothing", *self._reasons])
-        bracket = f"{self.lower[-1]:.5g} ≤ f* ≤ {self.upper[-1]:.5g}"
+        bracket = f"{_outward(self.lower[-1], ROUND_FLOOR)} ≤ f* ≤ "
+        bracket += _outward(self.upper[-1], ROUND_CEILING)
         return f"{self.name} certifies {bracket}, a gap of {brief(self.gap[-1])}"
+
+
+def _outward(bound: float, rounding: str) -> str:
+    """Five digits of a bound, rounded so that it still holds."""
+    digits = Context(prec=5, rounding=rounding).create_decimal(repr(float(bound)))
+    return f"{float(digits):.5g}"
 
 
 def certify(
@@ -126,7 +138,7 @@ def certify(
     strays = Strays(problem)
     point = problem.start  # the last finite one
     stop = None
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), closing(moments):
         for k, moment in enumerate(moments, 1):
             x = problem.pack(moment.point).copy()
             point = x if np.isfinite(x).all() else point
@@ -184,15 +196,18 @@ def _tangent(problem: Objective, x: Array) -> Array:
     return np.concatenate([slope, [problem.value(x) + slope @ (problem.start - x)]])
 
 
-def _at_steps(method: Method, problem: Objective, steps: int) -> Iterator[Moment]:
+def _at_steps(method: Method, problem: Objective, steps: int) -> Moments:
     time, alpha, planes = 0.0, 0.0, np.zeros(problem.domain.n + 1)
-    for step in progress(method, steps, method.name):
-        a, place = step.plane or (step.time - time, step.point)
-        time, alpha, planes = step.time, alpha + a, planes + a * _tangent(problem, place)
-        yield Moment(time, alpha, step.point, planes)
+    with closing(progress(method, steps, method.name)) as moves:
+        for step in moves:
+            a, place = step.plane or (step.time - time, step.point)
+            time = step.time
+            alpha += a
+            planes = planes + a * _tangent(problem, place)
+            yield Moment(time, alpha, step.point, planes)
 
 
-def _along(flow: Flow, problem: Objective, until: float) -> Iterator[Moment]:
+def _along(flow: Flow, problem: Objective, until: float) -> Moments:
     (c, p), n = flow.alpha or (1, 1), flow.start.size
 
     def velocity(t: float, state: Array) -> Array:

@@ -128,9 +128,9 @@ def _replace_function(twin: Any, notes: Notes) -> None:
     twin.steady_gradient = lambda: _oracle(notes.steady("f"))
     twin.minimizer = None
     twin.domain.farthest = lambda start: 1.0  # which makes D = 1
-    if twin._penalty:
+    if twin.penalty:
         twin.mirror = prox
-        twin._penalty = twin._penalty._replace(prox=prox, value=twin.value)
+        twin.penalty = twin.penalty._replace(prox=prox, value=twin.value)
 
 
 def _replace_game(twin: Any, notes: Notes) -> None:

@@ -21,6 +21,7 @@ from fomlab.inputs import Array
 from fomlab.problems.problem import Problem
 from fomlab.problems.saddle import Saddle
 from fomlab.running.averaging import Averages
+from fomlab.support.saving import Savable
 from fomlab.support.text import legible
 
 MOST_STEPS = 50  # the program then takes a minute or more
@@ -30,7 +31,7 @@ SOLVER_ERROR = 1e-5  # a bound that is exactly tight may seem this much too low,
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class WorstCase:
+class WorstCase(Savable):
     """The largest `gap`, the theorem's `bound` or None, and a `problem` that has that gap.
 
     withheld: if the method states a bound that this gap refutes, the reason in words.

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.spatial.distance import cdist
+import scipy
 
 from fomlab.claims.probes import far_points, near_points
 from fomlab.claims.slopes import ANSWER_ERROR, NOISE_SAFETY, REDRAWS, Slopes, row_lengths
@@ -58,7 +58,9 @@ class Planes:
         sizes = row_lengths(self.gradients)
         sizes += sizes[0]  # near a minimizer, terms as large as the first gradient cancel
         errors = VALUE_ERROR * np.abs(heights)
-        margin = sizes[:, None] * (ANSWER_ERROR * cdist(points, points) + self.point_error)
+        margin = sizes[:, None] * (
+            ANSWER_ERROR * scipy.spatial.distance.cdist(points, points) + self.point_error
+        )
         margin += errors[:, None] + errors
         suspect = excess > margin
         if not suspect.any():

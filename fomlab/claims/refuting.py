@@ -81,7 +81,7 @@ def _objective(problem: Objective, domain: Domain, path: Path) -> Results:
 
 
 def _penalty_fault(problem: Objective, path: Path) -> str:
-    if problem._penalty is None or isinstance(problem._penalty, OwnPenalty):
+    if problem.penalty is None or isinstance(problem.penalty, OwnPenalty):
         return ""
     x = path.points[-1]
     t = 1 / (problem.smoothness or 1)

@@ -3,9 +3,9 @@
 import os
 import sys
 import sysconfig
-from pathlib import Path
 
 from fomlab.course.copies import EARLIER, copy_lessons, outdated, update
+from fomlab.support.paths import user_path
 
 FIRST_LESSON = "00_start_here.ipynb"
 FLAGS = "--copy-only", "--no-solutions", "--update"
@@ -16,7 +16,7 @@ def lab(arguments: list[str]) -> int:
     copy_only, no_solutions, updating = (flag in arguments for flag in FLAGS)
     arguments = [argument for argument in arguments if argument not in FLAGS]
     named = bool(arguments) and not arguments[0].startswith("-")
-    folder = Path(arguments[0] if named else "fomlab-lessons").expanduser().resolve()
+    folder = user_path(arguments[0] if named else "fomlab-lessons").resolve()
     try:
         replaced = update(folder, not no_solutions) if updating else []
         copied, old = copy_lessons(folder, not no_solutions), outdated(folder)

@@ -7,12 +7,14 @@ from typing import Any, ParamSpec, cast, overload
 
 import numpy as np
 
-from fomlab.dynamics.integrating import MOST_STIFF_VARIABLES, Lost, Velocity, integrate
+from fomlab.dynamics.honoring import has_penalty, require_honored
 from fomlab.inputs import Array
 from fomlab.problems.problem import Point, Problem
 from fomlab.support.text import legible
 
 P = ParamSpec("P")
+Velocity = Callable[[float, Array], Array]
+MOST_STIFF_VARIABLES = 2000  # the stiff solver keeps their square in memory
 Field = tuple[Velocity, Array, Callable[[Array], Point]]
 
 
@@ -41,6 +43,8 @@ class Flow:
 
     def states(self, times: Array) -> Array:
         """The state at each of these increasing times, one in each row."""
+        from fomlab.dynamics.integrating import Lost, integrate  # SciPy's part is slow to load
+
         if self.stiff and self.start.size > MOST_STIFF_VARIABLES:
             raise ValueError(
                 f"{self.name} has {self.start.size} variables here, and its solver needs their "
@@ -95,10 +99,14 @@ def flow(
         def build(problem: Any, *args: Any, **settings: Any) -> Flow:
             require(field.__name__, problem, takes)
             exact = problem.with_noise(0)
-            velocity, start, point = field(exact, *args, **settings)
-            if getattr(exact, "_penalty", None):
+
+            def take_a_velocity(problem: Any) -> None:
+                velocity, start, _ = field(problem, *args, **settings)
                 velocity(1.0, np.array(start, dtype=float))
-                exact.require_honored(field.__name__)
+
+            if has_penalty(exact):
+                require_honored(field.__name__, exact, take_a_velocity)
+            velocity, start, point = field(exact, *args, **settings)
             return Flow(
                 field.__name__,
                 exact,

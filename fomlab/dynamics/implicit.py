@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.optimize import root
+import scipy
 
 from fomlab.inputs import Array
 
@@ -64,11 +64,13 @@ def _newton(
     tens = np.full(z.size, 10.0)
     try:
         if z.size <= DENSE_LIMIT:
-            result = root(residual, tens, tol=1e-14, options={"eps": 1e-6} if coarse else {})
+            result = scipy.optimize.root(
+                residual, tens, tol=1e-14, options={"eps": 1e-6} if coarse else {}
+            )
         else:
             options = {"fatol": 1e-6, "jac_options": {"rdiff": 1e-2}} if coarse else {}
             options = {"fatol": TOLERANCE, "maxiter": 50} | options
-            result = root(residual, tens, method="krylov", options=options)
+            result = scipy.optimize.root(residual, tens, method="krylov", options=options)
     except OverflowError:
         return None
     u, miss = result.x, np.abs(result.fun).max()

@@ -12,7 +12,6 @@ from fomlab.inputs import Array
 
 Velocity = Callable[[float, Array], Array]
 
-MOST_STIFF_VARIABLES = 2000  # the stiff solver keeps their square in memory
 _lsoda = threading.RLock()  # older SciPy keeps LSODA's state in globals, so threads take turns
 
 

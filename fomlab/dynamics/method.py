@@ -3,7 +3,6 @@
 import functools
 import inspect
 import math
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -14,6 +13,7 @@ import numpy as np
 
 from fomlab import inputs
 from fomlab.dynamics.flow import Flow, require
+from fomlab.dynamics.honoring import has_penalty, require_honored
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.problems.problem import Point, Problem
@@ -96,7 +96,7 @@ class Method:
         return f"{self.name} on {self.problem.name}; run it with fl.run(method, steps=...)"
 
     def __iter__(self) -> Iterator[Step]:
-        return self.steps_on(self.problem._fork(self.problem.start))
+        return self.steps_on(self.problem.fork(self.problem.start))
 
     def steps_on(self, problem: Problem) -> Iterator[Step]:
         """The steps on a private copy of the problem. A bare point gets the time k·step."""
@@ -140,6 +140,20 @@ def as_method(method: object) -> Method:
     else:
         advice = "Put @fl.method above a generator of your own."
     raise TypeError(f"method should be a method on a problem, such as fl.gd(problem). {advice}")
+
+
+def _try_out(ready: Method) -> None:
+    """Take a trial step, so that a bad setting is refused where it was given."""
+
+    def take_steps(problem: Problem, count: int) -> None:
+        for _ in islice(ready.steps_on(problem.fork(problem.start)), count):
+            pass
+
+    with np.errstate(all="ignore"), suppress(OverflowError):
+        if has_penalty(ready.problem):  # which a method may leave alone in its first steps
+            require_honored(ready.name, ready.problem, lambda problem: take_steps(problem, 3))
+        else:
+            take_steps(ready.problem, 1)
 
 
 @overload
@@ -195,11 +209,7 @@ def method(
             if settings.get("step") is not None:
                 settings["step"] = inputs.positive("step", settings["step"])
             ready = Method(update.__name__, theory, problem, settings)
-            with np.errstate(all="ignore"), suppress(OverflowError):
-                trial = problem._fork(problem.start)  # so that a bad setting is refused here
-                steps = 3 if getattr(problem, "_penalty", None) else 1
-                deque(islice(ready.steps_on(trial), steps), 0)
-                trial.require_honored(ready.name)
+            _try_out(ready)
             return ready
 
         build.__dict__["theory"] = theory

@@ -3,13 +3,18 @@
 import math
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.linalg.blas import dnrm2 as length  # unlike sqrt(x @ x), it cannot overflow
 
 from fomlab import inputs
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.support.labels import in_order, labels
+
+
+def length(x: Array) -> float:
+    """‖x‖. Unlike sqrt(x @ x), it cannot overflow."""
+    return scipy.linalg.blas.dnrm2(x)
 
 
 def _entries(name: str, value: ArrayLike, n: int) -> Array:

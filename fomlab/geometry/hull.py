@@ -1,7 +1,7 @@
 """The convex hull of some points, and the small quadratic program that projects on it."""
 
 import numpy as np
-from scipy.spatial.distance import pdist
+import scipy
 
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
@@ -44,7 +44,7 @@ class Hull(Domain):
 
     @property
     def diameter(self) -> float:
-        return float(pdist(self.corners).max())
+        return float(scipy.spatial.distance.pdist(self.corners).max())
 
     def mirror(self, z: Array) -> Array:
         return mixture(self.corners, z, np.zeros(len(self.corners))) @ self.corners

@@ -4,8 +4,8 @@ import math
 from functools import cached_property
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import rel_entr
 
 from fomlab.geometry.domain import Domain
 from fomlab.geometry.treeplex import TINY, Treeplex
@@ -109,7 +109,7 @@ class EntropicSimplex(Simplex):
         return np.log(np.maximum(x, TINY))  # an entry that underflowed can still recover
 
     def divergence(self, u: Array, x: Array) -> float:
-        return max(float(rel_entr(u, x).sum()), 0.0)
+        return max(float(scipy.special.rel_entr(u, x).sum()), 0.0)
 
     def descend(self, x: Array, slope: Array) -> Array:
         # Moving a mass m costs (2m)²/2. Drain the steepest entries into the flattest one

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
 
 from fomlab import inputs
 from fomlab.dynamics.flow import require
@@ -97,8 +97,8 @@ def play(
     require("play", game, MatrixGame)
     rounds = inputs.whole("rounds", rounds)
     marks = marks_for(rounds, record, path)
-    A = game.payoffs.toarray() if sparse.issparse(game.payoffs) else game.payoffs
-    G, row_losses, blur = game.payoff_bound, -A, game._fork(game.start).meter.blur
+    A = game.payoffs.toarray() if scipy.sparse.issparse(game.payoffs) else game.payoffs
+    G, row_losses, blur = game.payoff_bound, -A, game.fork(game.start).meter.blur
     seats = first, second = Seat("row", row, row_losses.T, G), Seat("column", column, A, G)
     if row.spy and column.spy:
         raise ValueError(
@@ -118,7 +118,7 @@ def play(
             first.settle(g, blur(g), t)
             second.settle(h, blur(h), t)
             if t == 1:
-                opening = game._fork((x, y))
+                opening = game.fork((x, y))
             if t in marks or t == rounds:
                 accounts = [value for s in seats for value in (s.regrets.max(), s.b or np.nan)]
                 numbers.append((t, -g.min() - h.min(), h.dot(y), *accounts))

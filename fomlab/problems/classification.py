@@ -4,10 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.optimize import minimize
-from scipy.special import expit
 
 from fomlab import inputs
 from fomlab.inputs import Array
@@ -32,22 +30,22 @@ def logistic(X: Any, y: ArrayLike, ridge: float = 0) -> Objective:
     order = positions("y", labels(y), "X", row_labels)
     if order is not None:
         signs = signs[order]
-    A = sparse.diags_array(-signs).tocsr() @ X
+    A = scipy.sparse.diags_array(-signs).tocsr() @ X
 
     def value(w: Array) -> float:
         return np.logaddexp(0, A @ w).sum() / n + ridge / 2 * (w @ w)
 
     def gradient_on(rows: Any) -> Callable[[Array], Array]:
-        return lambda w: expit(rows @ w) @ rows / rows.shape[0] + ridge * w
+        return lambda w: scipy.special.expit(rows @ w) @ rows / rows.shape[0] + ridge * w
 
     def hessian(w: Array) -> Array:
-        p = expit(A @ w)
+        p = scipy.special.expit(A @ w)
         return (A.T * (p * (1 - p) / n)) @ A + ridge * np.eye(d)
 
     gradient, best = gradient_on(A), None
     if ridge and d <= 1000:
         options = {"gtol": 1e-10 * np.linalg.norm(gradient(np.zeros(d)))}
-        best = minimize(
+        best = scipy.optimize.minimize(
             value, np.zeros(d), (), "trust-exact", gradient, hessian, options=options
         ).x
         sure = gradient(best) @ gradient(best) / (2 * ridge) < 1e-12  # it bounds the gap

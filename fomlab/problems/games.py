@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.optimize import linprog
 
 from fomlab import inputs
 from fomlab.geometry.domain import Domain
@@ -139,11 +138,13 @@ class MatrixGame(Game):
 
 
 def _game_value(payoffs: Any) -> float:
-    table = payoffs.toarray() if sparse.issparse(payoffs) else payoffs
+    table = payoffs.toarray() if scipy.sparse.issparse(payoffs) else payoffs
     low, spread = table.min(), np.ptp(table) or 1
     # With payoffs in [1, 2], the least total x that earns 1 against every column is 1/value.
     shifted = 1 + (table - low) / spread
-    total = linprog(np.ones(len(table)), -shifted.T, -np.ones(table.shape[1])).fun
+    total = scipy.optimize.linprog(
+        np.ones(len(table)), -shifted.T, -np.ones(table.shape[1])
+    ).fun
     return float(low + spread * (1 / total - 1))
 
 

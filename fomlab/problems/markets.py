@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import sparse
-from scipy.special import ndtr, ndtri
 
 from fomlab import inputs
 from fomlab.inputs import Array
@@ -136,7 +135,7 @@ class FisherMarket(Saddle):
         )
         welfare.vouched = True
         super().__init__(
-            sparse.kron(np.ones((1, n)), sparse.eye_array(m)),
+            scipy.sparse.kron(np.ones((1, n)), scipy.sparse.eye_array(m)),
             g=lambda x, t: _lift(x.reshape(n, m), v, floors).ravel(),
             h_star=lambda p, t: np.maximum(p - t * s, 0),
             f=welfare,
@@ -243,5 +242,8 @@ def random_market(
     rng = np.random.default_rng(inputs.whole("seed", seed, 0))
     values = rng.uniform(size=(inputs.whole("buyers", buyers), inputs.whole("goods", goods)))
     if inputs.one_of("family", family, ["uniform", "normal"]) == "normal":
-        values = 5 + 2 * ndtri(ndtr(-2.5) + values * (ndtr(2.5) - ndtr(-2.5)))
+        values = 5 + 2 * scipy.special.ndtri(
+            scipy.special.ndtr(-2.5)
+            + values * (scipy.special.ndtr(2.5) - scipy.special.ndtr(-2.5))
+        )
     return FisherMarket(values, name=f"{family} market")

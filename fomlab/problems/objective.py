@@ -62,16 +62,16 @@ class Objective(Problem):
         whole_space = Space(inputs.vector("start", start).size)
         self.domain = whole_space if domain is None else as_domain("domain", domain)
         self.start = self.domain.as_start("start", start)
-        self._penalty = None if penalty is None else as_penalty(penalty)
+        self.penalty: Penalty | None = None if penalty is None else as_penalty(penalty)
         self.labels = labels(start) or self.domain.labels
         require_order("domain", self.domain.labels, "start", self.labels)
-        require_order("penalty", getattr(self._penalty, "labels", None), "start", self.labels)
-        if self._penalty and type(self.domain) is not Space:
+        require_order("penalty", getattr(self.penalty, "labels", None), "start", self.labels)
+        if self.penalty and type(self.domain) is not Space:
             raise ValueError(
                 "A penalty needs all of space. Put any constraint into its prox, and let its "
                 "value be inf outside."
             )
-        if self._penalty:
+        if self.penalty:
             inputs.finite("prox(start, 1)", self.mirror(self.start, 1.0))
         first = inputs.number("value(start)", self.value(self.start))
         inputs.finite("gradient(start)", self.exact_gradient(self.start))
@@ -120,16 +120,16 @@ class Objective(Problem):
 
     def value(self, x: ArrayLike) -> float:
         """f(x), plus any penalty."""
-        if self._penalty:
+        if self.penalty:
             return self.smooth_value(x) + self.penalty_value(x)
         return self.smooth_value(x)
 
     def penalty_value(self, x: ArrayLike) -> float:
         """g(x). A point that only rounding puts outside a constraint counts as inside."""
-        assert self._penalty
-        value = float(self._penalty.value(self._argument(x)))
+        assert self.penalty
+        value = float(self.penalty.value(self._argument(x)))
         if value == math.inf:
-            return value_at_the_wall(self._penalty, self.pack(x), self.start)
+            return value_at_the_wall(self.penalty, self.pack(x), self.start)
         return value
 
     def smooth_value(self, x: ArrayLike) -> float:
@@ -152,18 +152,11 @@ class Objective(Problem):
 
     def mirror(self, z: Array, weight: float = 0.0) -> Array:
         """∇ψ*(z), with `weight` times the penalty added to ψ: a projection, or a prox."""
-        if self._penalty is None:
+        if self.penalty is None:
             return self.domain.mirror(z)
-        self.meter.saw_penalty = True
         if not weight:
             return z
-        return inputs.returned("prox", self._penalty.prox(self._argument(z), weight), z.size)
-
-    @property
-    def penalty(self) -> Penalty | None:
-        """The penalty, with its `value` and its `prox`, or None."""
-        self.meter.saw_penalty = True
-        return self._penalty
+        return inputs.returned("prox", self.penalty.prox(self._argument(z), weight), z.size)
 
     def with_start(self, x: ArrayLike) -> Self:
         """This problem, from another start."""
@@ -263,7 +256,7 @@ class Objective(Problem):
         facts = [f"{name} {value:.4g}" for name, value in known.items() if value is not None]
         if self.holder:
             facts.append("Hölder exponent {:.4g} with constant {:.4g}".format(*self.holder))
-        facts += ["a penalty"] * bool(self._penalty)
+        facts += ["a penalty"] * bool(self.penalty)
         if self.minimum is None:
             facts.append("minimum unknown")
         return [f"minimize over {self.domain!r}", *facts]

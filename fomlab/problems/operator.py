@@ -7,9 +7,7 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import norm
-from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, svds
+import scipy
 
 from fomlab import inputs
 from fomlab.inputs import Array
@@ -31,7 +29,9 @@ class Operator:
             return K
         if not hasattr(K, "matvec"):
             K = inputs.matrix(name, K)
-            return Operator(K.shape, K.dot, (K.T.tocsr() if sparse.issparse(K) else K.T).dot, K)
+            return Operator(
+                K.shape, K.dot, (K.T.tocsr() if scipy.sparse.issparse(K) else K.T).dot, K
+            )
         operator = Operator(
             (int(K.shape[0]), int(K.shape[1])),
             lambda x: inputs.returned(name, K.matvec(np.array(x)), K.shape[0]),
@@ -47,7 +47,7 @@ class Operator:
             KTy = self.adjoint(y)
         except (NotImplementedError, AttributeError):
             raise TypeError(f"{name} should have an rmatvec, for its transpose.") from None
-        if not abs(Kx @ y - x @ KTy) <= 1e-6 * norm(Kx) * norm(y):
+        if not abs(Kx @ y - x @ KTy) <= 1e-6 * scipy.linalg.norm(Kx) * scipy.linalg.norm(y):
             raise ValueError(
                 f"{name}'s rmatvec should be the transpose of its matvec, but is not."
             )
@@ -55,7 +55,7 @@ class Operator:
     def stretch(self) -> float:
         """How much K lengthens one random vector: a quick lower bound on its norm."""
         x = np.random.default_rng(0).normal(size=self.shape[1])
-        return float(norm(self.forward(x)) / norm(x))
+        return float(scipy.linalg.norm(self.forward(x)) / scipy.linalg.norm(x))
 
     @cached_property
     def largest_entry(self) -> float:
@@ -73,6 +73,12 @@ class Operator:
             return float(
                 np.linalg.norm([product(unit) for unit in np.eye(min(rows, columns))], 2)
             )
+        from scipy.sparse.linalg import (  # slow to load
+            ArpackNoConvergence,
+            LinearOperator,
+            svds,
+        )
+
         # A random start cannot be caught on a lesser singular vector, as all ones can.
         rng = np.random.default_rng(0)
         if (unit := np.abs(self.forward(rng.normal(size=columns))).max()) == 0:

@@ -21,7 +21,6 @@ class Meter:
 
     def __init__(self, variance: float = 0.0, seed: int = 0, batch: int = 0) -> None:
         self.variance, self.seed, self.batch, self.calls = variance, seed, batch, 0
-        self.saw_penalty = False
         self.rng = np.random.default_rng(seed)
         self._draws, self._used = np.empty(0), 0
 
@@ -110,15 +109,7 @@ class Problem(ABC):
         )
         return twin
 
-    def require_honored(self, name: str) -> None:
-        """Refuse the method or flow `name` if, on this copy, it has ignored a penalty."""
-        if getattr(self, "_penalty", None) and not self.meter.saw_penalty:
-            raise ValueError(
-                f"{name} would ignore the problem's penalty. Use gd, fista or axgd, or apply "
-                "it in your own method with problem.mirror(z, weight)."
-            )
-
-    def _fork(self, start: Point, meter: Meter | None = None) -> Self:
+    def fork(self, start: Point, meter: Meter | None = None) -> Self:
         """A private copy for one run, on a fresh meter unless it continues another's."""
         twin = copy.copy(self)
         twin.start = self.unpack(self.pack(start).copy())

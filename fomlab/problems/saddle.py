@@ -53,7 +53,7 @@ class Saddle(ConvexConcave):
         if f is not None:
             if not isinstance(f, Objective):
                 raise TypeError(f"f should be an Objective, not a {type(f).__name__}.")
-            if type(f.domain) is not Space or f.domain.n != columns or f.noisy or f._penalty:
+            if type(f.domain) is not Space or f.domain.n != columns or f.noisy or f.penalty:
                 raise ValueError(
                     f"f should be a noiseless Objective on Space({columns}), to match K's "
                     "columns. A constraint or a penalty belongs in g, and noise on the Saddle."

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from fomlab import inputs
 from fomlab.geometry.treeplex import Treeplex
@@ -129,7 +129,7 @@ class GameTree(Game):
     def _set_payoffs(self, payoffs: inputs.Array, name: str) -> None:
         X, Y = (player.treeplex() for player in self._players)
         cells = self._leaves[0] * payoffs, tuple(self._leaves[2:].astype(int))
-        self._begin(sparse.csr_array(cells, shape=(X.n, Y.n)), X, Y, name)
+        self._begin(scipy.sparse.csr_array(cells, shape=(X.n, Y.n)), X, Y, name)
 
     def _standardized(self) -> tuple["GameTree", float]:
         """The game with payoffs of spread 1 around 0, and its old spread."""

@@ -9,8 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from charset_normalizer import from_bytes
-
+from fomlab.support.paths import user_path
 from fomlab.support.text import printable
 
 MOST_BYTES, MOST_CELLS, MOST_NODES, MOST_PIXELS = 200_000_000, 25_000_000, 5_000_000, 50_000_000
@@ -31,9 +30,7 @@ class Refusal(ValueError):
 @contextmanager
 def reading(path: FilePath) -> Iterator[tuple[Path, bytes]]:
     """The file's bytes. Any refusal inside the block is reworded to begin with its name."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"path should be a file's path, not a {type(path).__name__}.")
-    file = Path(path).expanduser()
+    file = user_path(path)
     try:
         with file.open("rb") as stream:  # a pipe has no size, so the read is limited too
             if (
@@ -116,5 +113,7 @@ def _code_page(data: bytes) -> str:
         rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z][\xa3\xb3\xb9\xbf][a-z]", words
     ):
         return "cp1252"
+    from charset_normalizer import from_bytes  # here, since it is slow to load
+
     best = from_bytes(words, cp_isolation=CODE_PAGES).best()
     return best.encoding if best else "cp1252"

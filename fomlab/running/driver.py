@@ -64,7 +64,7 @@ def _take_steps(
     method: Method, steps: int, recorder: Recorder, marks: Container[int], tol: float | None
 ) -> Stop | None:
     """Show each step to the recorder. If one of them fails, say which and why."""
-    problem = method.problem._fork(method.problem.start)
+    problem = method.problem.fork(method.problem.start)
     watch = Watch(method.problem)
     moves = progress(method.steps_on(problem), steps, method.name, tol, recorder.least_gap)
     k = 0

@@ -36,7 +36,7 @@ def restart(
     def cycles(problem: Problem) -> Iterator[Step]:
         point, elapsed = problem.start, 0.0
         while True:
-            cycle = problem._fork(point, problem.meter)
+            cycle = problem.fork(point, problem.meter)
             average = None if exponent is None else Averages(cycle, [exponent])
             for k, step in enumerate(inner.steps_on(cycle), 1):
                 flat = problem.pack(step.point)

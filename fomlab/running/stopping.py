@@ -111,13 +111,13 @@ class Inquest:
     def __init__(self, problem: Problem) -> None:
         self.fault: Fault | None = None
         self.overflowed = False
-        self.twin: Any = problem._fork(problem.start)
+        self.twin: Any = problem.fork(problem.start)
         twin = self.twin
         if isinstance(twin, Objective):
             self._listen(twin, "smooth_value", "f")
             self._listen(twin, "exact_gradient", "the gradient")
             self._listen(twin, "penalty_value", "the penalty")
-            self._listen(twin, "mirror", "the prox" if twin._penalty else "the projection")
+            self._listen(twin, "mirror", "the prox" if twin.penalty else "the projection")
             return
         if isinstance(twin, Saddle):
             self._listen_to_the_terms(twin)

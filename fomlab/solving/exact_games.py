@@ -5,9 +5,8 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.optimize import linprog
 
 from fomlab.geometry.treeplex import Treeplex
 from fomlab.inputs import Array
@@ -35,7 +34,7 @@ class Appraisal(NamedTuple):
 def _payoffs(game: Game) -> Array:
     if isinstance(game, GameTree):
         return game._leaves[1, game._leaves[0] > 0]
-    return game.payoffs.toarray() if sparse.issparse(game.payoffs) else game.payoffs
+    return game.payoffs.toarray() if scipy.sparse.issparse(game.payoffs) else game.payoffs
 
 
 def _less(game: Game, level: float) -> Any:
@@ -43,7 +42,7 @@ def _less(game: Game, level: float) -> Any:
     if not isinstance(game, GameTree):
         return _payoffs(game) - level
     chances, payoffs, *cells = game._leaves
-    return sparse.csr_array(
+    return scipy.sparse.csr_array(
         (chances * (payoffs - level), np.array(cells, int)), shape=game.payoffs.shape
     )
 
@@ -56,8 +55,8 @@ def _rounding(game: Game, level: float) -> Any:
     # Leaves that differ only by chance are added into one entry, where they may cancel.
     chances, payoffs, *cells = game._leaves
     places = np.array(cells, int)
-    sizes = sparse.csr_array((chances * abs(payoffs - level), places), game.payoffs.shape)
-    leaves = sparse.csr_array((np.ones(chances.size), places), game.payoffs.shape)
+    sizes = scipy.sparse.csr_array((chances * abs(payoffs - level), places), game.payoffs.shape)
+    leaves = scipy.sparse.csr_array((np.ones(chances.size), places), game.payoffs.shape)
     return EPSILON * (operations + leaves.max() - 1) * sizes
 
 
@@ -112,9 +111,9 @@ def _rules(tree: Treeplex) -> tuple[Any, Array]:
         np.r_[np.arange(tree.n), tree.parents[below]],
     )
     signs = np.r_[np.ones(tree.n), -np.ones(below.size)]
-    return sparse.csr_array((signs, places), shape=(sets, tree.n)), (tree.parents < 0).astype(
-        float
-    )
+    return scipy.sparse.csr_array((signs, places), shape=(sets, tree.n)), (
+        tree.parents < 0
+    ).astype(float)
 
 
 def _in_fractions(game: Game, point: Pair, steps: int) -> Pair | None:
@@ -145,11 +144,11 @@ def _by_highs(game: Game, point: Pair, steps: int) -> Pair | None:
     """The same program in floats, measured from the present value in units of the stakes."""
     now = appraise(game, point)
     (E, e), (F, f), (m, n) = *map(_rules, game.trees), game.payoffs.shape
-    A = sparse.csr_array(_less(game, now.value) / (now.stakes or 1))
+    A = scipy.sparse.csr_array(_less(game, now.value) / (now.stakes or 1))
     A.data = A.data.clip(-1e14, 1e14)  # HiGHS refuses more
-    result = linprog(
-        np.r_[np.zeros(m), -f], sparse.hstack([-A.T, F.T]), np.zeros(n),
-        sparse.hstack([E, sparse.csr_array((len(e), len(f)))]), e,
+    result = scipy.optimize.linprog(
+        np.r_[np.zeros(m), -f], scipy.sparse.hstack([-A.T, F.T]), np.zeros(n),
+        scipy.sparse.hstack([E, scipy.sparse.csr_array((len(e), len(f)))]), e,
         [(0, None)] * m + [(None, None)] * len(f), "highs-ds",
         options={"maxiter": 20 * (m + n), **dict.fromkeys(TOLERANCES, 1e-10)},
     )  # fmt: skip

@@ -11,8 +11,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
+import scipy
 
 from fomlab.inputs import Array
 from fomlab.problems.markets import FisherMarket
@@ -50,8 +49,11 @@ def _first_forest(guess: Array, liked: Any) -> Spending:
     (n, m), money = guess.shape, np.where(liked, np.maximum(guess, 1e-30 * guess.max()), 0)
     scale = np.minimum(money.max(axis=1, keepdims=True), money.max(axis=0))
     i, j = np.nonzero(liked & (money >= 1e-3 * scale))
-    graph = sparse.csr_matrix((-money[i, j], (i, n + j)), shape=(n + m, n + m))
-    edges = map(sorted, np.transpose(minimum_spanning_tree(graph).nonzero()).tolist())
+    graph = scipy.sparse.csr_matrix((-money[i, j], (i, n + j)), shape=(n + m, n + m))
+    edges = map(
+        sorted,
+        np.transpose(scipy.sparse.csgraph.minimum_spanning_tree(graph).nonzero()).tolist(),
+    )
     return {(i, j): float(money[i, j - n]) for i, j in edges}
 
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike, NDArray
-from scipy.linalg.blas import dger
 
 
 def as_fraction(value: float) -> Fraction:
@@ -54,7 +54,7 @@ def pivot_to_optimum(
             rows, columns = np.flatnonzero(column), np.flatnonzero(row)
             table[np.ix_(rows, columns)] -= np.outer(column[rows], row[columns])
         else:
-            dger(-1.0, row, column, a=table.T, overwrite_a=True)
+            scipy.linalg.blas.dger(-1.0, row, column, a=table.T, overwrite_a=True)
         table[i], table[:, j], table[i, j] = row, -column / pivot, 1 / pivot
         basic[i], free[j] = free[j], basic[i]
     return None

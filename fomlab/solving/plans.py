@@ -7,7 +7,7 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from fomlab.dynamics.method import Method
 from fomlab.dynamics.preconditioned import diagonal_steps, prpd
@@ -83,7 +83,7 @@ def relaxations(steps: int) -> Array:
 
 
 def _averaging(method: Method, start: Point, q: float = 1) -> Stride:
-    problem = method.problem._fork(start)
+    problem = method.problem.fork(start)
     averages, steps = Averages(problem, [q]), method.steps_on(problem)
 
     def stride(length: int) -> list[Found]:
@@ -103,7 +103,7 @@ def _game_answers(game: Game, point: Point, steps: int | None) -> Iterator[Answe
 
 
 def _matrix_plan(game: MatrixGame) -> Plan:
-    table = game.payoffs.toarray() if sparse.issparse(game.payoffs) else game.payoffs
+    table = game.payoffs.toarray() if scipy.sparse.issparse(game.payoffs) else game.payoffs
     low, spread = float(table.min()), float(np.ptp(table))
     twin = MatrixGame((table - low) / (spread or 1) - 0.5)
     # A simplex cannot feel a constant added to a row or a column, so those limit no step.

@@ -13,6 +13,7 @@ from fomlab.problems.games import MatrixGame
 from fomlab.problems.markets import FisherMarket
 from fomlab.problems.problem import Problem
 from fomlab.solving.digits import exactly, upward, within
+from fomlab.support.saving import Savable
 from fomlab.support.text import Text, legible, printable
 
 VALUE_DIGITS = 10  # of an exact value or price
@@ -23,7 +24,7 @@ WIDEST_LABEL = 40  # a longer one pushes its own line to the right, and no other
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Solution:
+class Solution(Savable):
     """A certified answer. The fields that belong to other kinds of problem are None.
 
     gap: the problem's own gap at this answer, in its own units.

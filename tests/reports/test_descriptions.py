@@ -98,18 +98,6 @@ def test_a_match_gives_its_gap_and_both_regrets(seed):
         assert abs(side.regret[-1] - true_regret) <= rounding
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_a_certificate_gives_its_last_bounds_and_gap(seed):
-    objective = drawn.objective(seed)
-    for steps in 1, 300:
-        certificate = fl.certify(fl.axgd(objective), steps)
-        pattern = r"axgd certifies (\S+) ≤ f\* ≤ (\S+), a gap of (\S+)"
-        lower, upper, gap = parse(pattern, text_of(certificate))
-        assert_rounded(lower, certificate.lower[-1], 4)
-        assert_rounded(upper, certificate.upper[-1], 4)
-        assert_brief(gap, certificate.gap[-1])
-
-
 @pytest.mark.parametrize("seed", range(5))
 def test_an_order_gives_the_slope_of_its_errors(seed):
     start = np.random.default_rng(seed).normal(size=2)
@@ -129,3 +117,17 @@ def test_a_sweep_counts_its_cells_and_names_those_that_failed(seed):
     assert first == f"sweep over {rows} a × {columns} b: {rows} failed"
     for line, number in zip(failures, numbers, strict=True):
         assert_rounded(*parse(r"  a=(\S+), b=0: ZeroDivisionError.*", line), number, 12)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_certificates_bracket_holds_the_minimum(seed):
+    objective = drawn.objective(seed)
+    rounding = 1e-12 * objective.smoothness
+    for steps in 1, 300:
+        certificate = fl.certify(fl.axgd(objective), steps)
+        pattern = r"axgd certifies (\S+) ≤ f\* ≤ (\S+), a gap of (\S+)"
+        lower, upper, gap = parse(pattern, text_of(certificate))
+        assert 0 <= certificate.lower[-1] - float(lower) <= 1e-4 * abs(float(lower))
+        assert 0 <= float(upper) - certificate.upper[-1] <= 1e-4 * abs(float(upper))
+        assert_brief(gap, certificate.gap[-1])
+        assert float(lower) - rounding <= objective.minimum <= float(upper) + rounding

@@ -115,7 +115,7 @@ def points(method: Method, steps: int) -> Array:
 
 def oracle_calls(method: Method, steps: int) -> int:
     """How many calls of the oracle a method makes in its first steps."""
-    problem = method.problem._fork(method.problem.start)
+    problem = method.problem.fork(method.problem.start)
     list(islice(method.steps_on(problem), steps))
     return problem.meter.calls
 

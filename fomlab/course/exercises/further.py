@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from fomlab.course.exercises.answers import (
     Function,
@@ -210,7 +210,9 @@ def add_curvature(build: Any) -> str:
         problem, mu = case["problem"], case["mu"]
         new = built_objective(build, problem, mu)
         _expect_constants(new, problem, mu)
-        expect_minimum(new, minimize(new.value, problem.start, jac=new.gradient).x)
+        expect_minimum(
+            new, scipy.optimize.minimize(new.value, problem.start, jac=new.gradient).x
+        )
     return "With μ near ε/D, this turns the rate of this lesson into that of lesson 03."
 
 

@@ -13,8 +13,8 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.integrate import solve_ivp
 
 from fomlab.course.exercises.answers import (
     Function,
@@ -243,7 +243,7 @@ def expect_method(
         found = []
         for case in cases:
             problem, *settings = case.values()
-            fresh = problem._fork(problem.start)  # so that each run meets the same noise
+            fresh = problem.fork(problem.start)  # so that each run meets the same noise
             found.append(_path(generator(fresh, *settings), steps))
         return found
 
@@ -333,7 +333,7 @@ def expect_order_two(
         expect(path.shape == (steps, size), "Yield the point x alone.")
         expect(np.isfinite(path).all(), f"Its points are not finite. {reminder}")
         times = np.arange(1, steps + 1) / steps
-        flow = solve_ivp(
+        flow = scipy.integrate.solve_ivp(
             lambda _, now: velocity(now), (0, 1), state, t_eval=times, rtol=1e-11, atol=ZERO
         )
         errors.append(distance(path, flow.y[:size].T))

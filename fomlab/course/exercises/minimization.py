@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from fomlab.course.exercises.answers import Function, call, expect, points, start_method
 from fomlab.course.exercises.judging import (
@@ -96,19 +96,19 @@ def softmax(mirror: Any) -> str:
         "Now divide by the sum.": lambda z: np.exp(z - z.max()),
         "Those are the exponentials. Divide them by their sum.": np.exp,
         "That is the map of −z. A larger zᵢ gets a larger share.": (
-            lambda z: special.softmax(-z)
+            lambda z: scipy.special.softmax(-z)
         ),
     }
     small = [{"z": z}, {"z": np.array([0.0, 3])}, {"z": np.array([-2.0, -1, -4, -1, -3])}]
     reminder = "Each share is in proportion to exp(zᵢ), and they add up to 1."
-    expect_function(mirror, special.softmax, small, reminder, slips)
+    expect_function(mirror, scipy.special.softmax, small, reminder, slips)
 
     large = [{"z": z + 1000}, {"z": z - 1000}, {"z": np.array([1000.0, 999, -1000, -999])}]
     reminder = (
         "It is right for small z, but exp overflows near 1000 and underflows near −1000. "
         "Subtracting z.max() from z changes no share, and avoids both."
     )
-    expect_function(mirror, special.softmax, large, reminder, {})
+    expect_function(mirror, scipy.special.softmax, large, reminder, {})
     return "It works near z = ±1000 too."
 
 
