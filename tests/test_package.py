@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = """support inputs geometry problems claims dynamics running learning parts analysis
+LAYERS = """version support inputs geometry problems claims dynamics running learning parts analysis
 readers solving panels display course cli""".split()  # noqa: SIM905
 
 

@@ -14,7 +14,7 @@ from tests.conftest import require
 from tests.course.notebooks import code_of, exercises, run_cells
 
 ROOT = Path(__file__).parents[1]
-RELEASES = ["1b5ccaa"]
+RELEASES = ["1b5ccaa", "c3bded7"]
 
 
 def git(*arguments):

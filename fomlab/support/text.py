@@ -17,6 +17,11 @@ def brief(value: float) -> str:
     return "≈0" if abs(value) < 1e-11 else f"{value * (1 + 1e-9):.3g}"
 
 
+def counted(number: int, noun: str) -> str:
+    """Such as "1 buyer" or "2 buyers"."""
+    return f"{number} {noun}" if number == 1 else f"{number} {noun}s"
+
+
 def printable(text: str) -> str:
     """`text` with its control characters spelled out, so that they cannot drive a terminal."""
     if text.isprintable():
