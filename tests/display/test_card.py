@@ -1,5 +1,6 @@
 """Every card can be pasted into a cell, changed and run."""
 
+import inspect
 import re
 
 import numpy as np
@@ -33,3 +34,27 @@ def test_a_pasted_card_runs_as_the_method_does_and_feels_a_change(name):
     exec(re.sub(r"yield (Step|Play)\(", r"yield (1 / 0) * \1(", source), cell)
     with pytest.raises(ZeroDivisionError):
         outcome(cell[name], name)
+
+
+@pytest.mark.parametrize("name", CARDS)
+def test_a_card_keeps_the_docstring_down_to_its_first_section(name):
+    method = getattr(fl, name)
+    exec(fl.side_by_side(method).plain, cell := {"fl": fl})
+    summary = re.split(r"\n(?:Parameters|Returns)\n---", inspect.getdoc(method))[0]
+    assert inspect.getdoc(cell[name]) == summary.rstrip()
+
+
+def test_a_learners_function_is_shown_as_written():
+    @fl.method
+    def still(problem):
+        """Stay at the start.
+
+        Parameters
+        ----------
+        problem : Objective
+            Any problem.
+        """
+        while True:
+            yield fl.Step(problem.start, 1.0)
+
+    assert "Any problem." in fl.side_by_side(still).plain
