@@ -66,16 +66,21 @@ from fomlab.problems.trees import Chance, GameTree, Move
 from fomlab.readers.games import read_game
 from fomlab.readers.images import read_image
 from fomlab.readers.markets import read_market
-from fomlab.running.driver import follow, reweight, run
+from fomlab.running.driver import reweight, run
+from fomlab.running.following import follow
 from fomlab.running.restarts import restart
 from fomlab.running.sweeps import Sweep, sweep
 from fomlab.running.trace import Curve, Trace
 from fomlab.solving.solution import Solution
 from fomlab.solving.solver import solve
+from fomlab.support import hints
+from fomlab.version import VERSION
 
 if TYPE_CHECKING:
     from fomlab.display.live import explore
     from fomlab.display.uploading import upload
+
+__version__ = VERSION
 
 __all__ = [  # noqa: RUF022
     # Domains, and problems of your own
@@ -116,11 +121,22 @@ __all__ = [  # noqa: RUF022
 ]  # fmt: skip
 
 
-def __getattr__(name: str) -> Any:
-    # These two bring in matplotlib and ipywidgets, so they wait to be asked for.
-    if module := {"explore": "live", "upload": "uploading"}.get(name):
-        return getattr(import_module(f"fomlab.display.{module}"), name)
-    raise AttributeError(f"module 'fomlab' has no attribute {name!r}")
+# These two bring in matplotlib and ipywidgets, so they wait to be asked for.
+_LATE = {"explore": "fomlab.display.live", "upload": "fomlab.display.uploading"}
+
+
+def _look_up(name: str) -> Any:
+    if name in _LATE:
+        return getattr(import_module(_LATE[name]), name)
+    words = f"module 'fomlab' has no attribute {name!r}"
+    meant = None if name.startswith("_") else hints.meant(name, __all__, hints.NAMES)
+    if meant:
+        words += f". Did you mean fl.{meant}?"
+    raise AttributeError(words, name=None)  # with a name, Python would add its own guess
+
+
+if not TYPE_CHECKING:  # a type checker that saw this would accept any misspelled name
+    __getattr__ = _look_up
 
 
 def __dir__() -> list[str]:

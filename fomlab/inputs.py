@@ -43,6 +43,11 @@ def nonnegative(name: str, value: Any) -> float:
     return number(name, value, "zero or a positive number", lambda v: v >= 0)
 
 
+def optional(check: Callable[[str, Any], T], name: str, value: Any) -> T | None:
+    """None, or a value that passes one of these checks."""
+    return None if value is None else check(name, value)
+
+
 def whole(name: str, value: Any, least: int = 1) -> int:
     """`value` as an int. Whole floats such as 1e4 are welcome."""
     number(name, value, f"a whole number, {least} or more", lambda v: v >= least and v % 1 == 0)

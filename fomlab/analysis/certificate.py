@@ -18,12 +18,14 @@ from fomlab.dynamics.method import Method, as_method
 from fomlab.inputs import Array
 from fomlab.problems.objective import Objective
 from fomlab.running.audit import WATCHED, Audit, warn_of
-from fomlab.running.driver import as_flow
+from fomlab.running.following import as_flow
 from fomlab.running.stopping import Stop, diagnose
 from fomlab.running.straying import Strays
 from fomlab.support.clocks import stamp
 from fomlab.support.progress import progress
 from fomlab.support.text import brief, legible
+
+SAMPLES = 200  # along a flow: enough for a smooth curve
 
 
 class Moment(NamedTuple):
@@ -40,10 +42,40 @@ Moments = Generator[Moment, None, None]
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Certificate:
-    """At each step or sampled time, the bounds L ≤ f* ≤ U and what follows from them.
+    """Bounds L ≤ f* ≤ U at each step or sampled time: the result of `certify`.
 
-    alpha: the total weight, α(t) on a flow and A_k on steps.
-    distance: the D(x*, x₀) that L assumes, which is also where αG starts.
+    Attributes
+    ----------
+    name : str
+        The name of the method or the flow.
+    steps : array
+        The step numbers 1, 2, 3 and so on, or on a flow the sample numbers.
+    time : array
+        The flow's time at each of them.
+    alpha : array
+        The total weight of the tangent planes: α(t) on a flow, and A_k on steps.
+    upper : array
+        U, the value of f at the point.
+    lower : array
+        L, which comes from the weighted average of the tangent planes.
+    gap : array
+        The duality gap G = U − L, which is never below f(x) − f*.
+    invariant : array
+        αG, which the accelerated flow holds constant.
+    error : array
+        The discretization error E_k: how much each step added to αG.
+    distance : float
+        The D(x*, x₀) that L assumes, which is also where αG starts.
+    diverged : bool
+        Whether the run could not go on. The repr says why.
+    diverged_at : int or None
+        The step at which it could not.
+
+    Examples
+    --------
+    >>> proof = fl.certify(fl.axgd(fl.quadratic()), steps=50)
+    >>> bool(np.all(proof.error <= 0))  # no step of AXGD raises αG
+    True
     """
 
     name: str
@@ -56,7 +88,7 @@ class Certificate:
     _reasons: tuple[str, ...] = ()  # why it certifies nothing
 
     def __post_init__(self) -> None:
-        stamp(self.time, None)  # which U and L share their memory with
+        stamp(self.time, None, self.alpha, self.upper, self.lower)
 
     @property
     def diverged(self) -> bool:
@@ -109,13 +141,32 @@ def _outward(bound: float, rounding: str) -> str:
 def certify(
     method: Method | Flow, steps: int | None = None, *, until: float | None = None
 ) -> Certificate:
-    """U, L, G, αG and E at each of a method's `steps`, or along a flow `until` a time.
+    """Bracket the minimum f* with the gradients along a run: the approximate duality gap.
 
-    L needs D(x*, x₀). It comes from the problem's minimizer or, failing that, is the most
-    that a bounded domain allows: then G certifies the point with no knowledge of the answer.
-    The planes use exact gradients, so the bounds hold even if the method sees noise.
-    If the path shows that f is not convex, or the gradient not f's, it warns and L is −∞.
-    At a point outside the domain, U is ∞.
+    The lower bound needs D(x*, x₀). That comes from the problem's minimizer, or else it is
+    the most that a bounded domain allows. In the second case the gap certifies the point with
+    no knowledge of the answer. The bounds use exact gradients, even if the method sees noise.
+    If the run contradicts what you claimed of the problem, it warns and certifies nothing.
+
+    Parameters
+    ----------
+    method : Method or Flow
+        A method or a flow on an `Objective` without a penalty.
+    steps : int, optional
+        How many of the method's steps to take.
+    until : float, optional
+        In place of `steps`, the time up to which to follow the flow.
+
+    Returns
+    -------
+    Certificate
+        The upper and lower bounds at each step, or at 200 times.
+
+    Examples
+    --------
+    >>> proof = fl.certify(fl.axgd(fl.quadratic()), steps=50)
+    >>> bool(proof.lower[-1] <= 0 <= proof.upper[-1] < 1e-3)  # here f* = 0
+    True
     """
     if (steps is None) == (until is None):
         raise TypeError("certify needs either steps=, for a method, or until=, for a flow.")
@@ -125,98 +176,132 @@ def certify(
     assert isinstance(problem, Objective)
     if problem.penalty:
         raise ValueError("certify cannot honor a penalty, since its planes are f's alone.")
-    distance = problem.distance
-    if np.isinf(distance):
+    if np.isinf(problem.distance):
         raise ValueError("certify needs a minimizer= or a bounded domain= in Objective.")
     if isinstance(mover, Flow):
         moments = _along(mover, problem, inputs.positive("until", until))
     else:
         moments = _at_steps(mover, problem, inputs.whole("steps", steps))
 
-    rows: list[tuple[float, ...]] = []
-    watched: dict[int, Array] = {}
-    strays = Strays(problem)
-    point = problem.start  # the last finite one
+    brackets = Brackets(problem)
     stop = None
+    audit = Audit(problem, "step" if until is None else "sample")
     with np.errstate(all="ignore"), closing(moments):
         for k, moment in enumerate(moments, 1):
-            x = problem.pack(moment.point).copy()
-            point = x if np.isfinite(x).all() else point
-            lower = _lower_bound(problem, moment, distance)
-            row = moment.time, moment.alpha, problem.value(x), lower
-            if not np.isfinite(row).all():
-                stop = diagnose(mover, k, point) if isinstance(mover, Method) else Stop(k)
+            if not brackets.write(moment):
+                stop = (
+                    diagnose(mover, k, brackets.point) if isinstance(mover, Method) else Stop(k)
+                )
                 break
-            rows.append(row)
-            strays.add(x[None])
-            if k - 1 not in WATCHED:  # it was kept only in case it was the last
-                watched.pop(k - 1, None)
-            watched[k] = x
-        times, alphas, uppers, lowers = np.reshape(rows, (-1, 4)).T
-        audit = Audit(problem, "step" if until is None else "sample")
-        if rows:
-            _withhold_what_is_false(audit, watched, strays.outside(), uppers, lowers)
+        uppers, lowers = brackets.audited(audit)
     warn_of(audit.doubts)
-    reasons = (*audit.doubts.values(), *audit.remarks) if np.isneginf(lowers).any() else ()
-    return Certificate(mover.name, times, alphas, uppers, lowers, distance, stop, reasons)
+    return Certificate(
+        name=mover.name,
+        time=np.array(brackets.times, dtype=float),
+        alpha=np.array(brackets.alphas, dtype=float),
+        upper=uppers,
+        lower=lowers,
+        distance=brackets.distance,
+        _stop=stop,
+        _reasons=(*audit.doubts.values(), *audit.remarks) if np.isneginf(lowers).any() else (),
+    )
+
+
+class Brackets:
+    """The bounds on f* at each moment so far, and what the audit will need."""
+
+    def __init__(self, problem: Objective) -> None:
+        self.problem = problem
+        self.distance = problem.distance
+        self.times: list[float] = []
+        self.alphas: list[float] = []
+        self.uppers: list[float] = []
+        self.lowers: list[float] = []
+        self.point = problem.start  # the latest that was finite
+        self.watched: dict[int, Array] = {}
+        self.strays = Strays(problem)
+
+    def write(self, moment: Moment) -> bool:
+        """Record the next moment, if its numbers are finite. Say whether they were."""
+        x = self.problem.pack(moment.point).copy()
+        if np.isfinite(x).all():
+            self.point = x
+        upper = self.problem.value(x)
+        lower = _lower_bound(self.problem, moment, self.distance)
+        if not np.isfinite([moment.time, moment.alpha, upper, lower]).all():
+            return False
+        self.times.append(moment.time)
+        self.alphas.append(moment.alpha)
+        self.uppers.append(upper)
+        self.lowers.append(lower)
+        self.strays.add(x[None])
+        k = len(self.times)
+        if k - 1 not in WATCHED:  # it was kept only in case it was the last
+            self.watched.pop(k - 1, None)
+        self.watched[k] = x
+        return True
+
+    def audited(self, audit: Audit) -> tuple[Array, Array]:
+        """U and L, which are ∞ and −∞ where they have lost their ground."""
+        uppers = np.array(self.uppers, dtype=float)
+        lowers = np.array(self.lowers, dtype=float)
+        outside = self.strays.outside()
+        if outside.any():  # the problem claims nothing of such points, so it is not tested
+            audit.test_domain("The point", np.arange(1, len(uppers) + 1), outside)
+        elif self.watched:
+            last = self.watched[len(uppers)]
+            audit.test_claims(self.watched)
+            audit.test_minimum(uppers - (self.problem.minimum or 0), last)
+            if not (audit.voids_every_theorem or audit.random_oracle):
+                audit.test_bracket(lowers, uppers, last)
+        uppers[outside] = np.inf
+        if audit.voids_every_theorem or audit.random_oracle:
+            lowers[:] = -np.inf
+        return uppers, lowers
 
 
 def _lower_bound(problem: Objective, moment: Moment, distance: float) -> float:
-    domain, start = problem.domain, problem.start
-    slope, height = moment.planes[:-1], moment.planes[-1]
-    v = domain.mirror(domain.to_dual(start) - slope)  # it minimizes planes + D(·, x₀)
-    return (
-        height + slope @ (v - start) + domain.divergence(v, start) - distance
-    ) / moment.alpha
-
-
-def _withhold_what_is_false(
-    audit: Audit,
-    watched: dict[int, Array],
-    outside: NDArray[np.bool_],
-    uppers: Array,
-    lowers: Array,
-) -> None:
-    """Audit the run, and make U infinite or L minus infinite where it has lost its ground."""
-    steps = np.arange(1, len(uppers) + 1)
-    last = watched[len(uppers)]
-    audit.test_domain("The point", steps, outside)
-    if not outside.any():  # the problem claims nothing of points outside its domain
-        audit.test_claims(watched)
-        audit.test_minimum(uppers - (getattr(audit.problem, "minimum", None) or 0), last)
-        if not (audit.voids_every_theorem or audit.random_oracle):
-            audit.test_bracket(lowers, uppers, last)
-    uppers[outside] = np.inf
-    if audit.voids_every_theorem or audit.random_oracle:
-        lowers[:] = -np.inf
+    """L = (the least of the planes plus D(·, x₀), less D(x*, x₀))/α."""
+    domain = problem.domain
+    start = problem.start
+    slope = moment.planes[:-1]
+    height = moment.planes[-1]
+    v = domain.mirror(domain.to_dual(start) - slope)  # where that sum is least
+    least = height + slope @ (v - start) + domain.divergence(v, start)
+    return (least - distance) / moment.alpha
 
 
 def _tangent(problem: Objective, x: Array) -> Array:
+    """The tangent plane at x: its slope, and then its height at the start."""
     slope = problem.exact_gradient(x)
-    return np.concatenate([slope, [problem.value(x) + slope @ (problem.start - x)]])
+    height = problem.value(x) + slope @ (problem.start - x)
+    return np.concatenate([slope, [height]])
 
 
 def _at_steps(method: Method, problem: Objective, steps: int) -> Moments:
-    time, alpha, planes = 0.0, 0.0, np.zeros(problem.domain.n + 1)
+    time = 0.0
+    alpha = 0.0
+    planes = np.zeros(problem.domain.n + 1)
     with closing(progress(method, steps, method.name)) as moves:
         for step in moves:
-            a, place = step.plane or (step.time - time, step.point)
+            weight, place = step.plane or (step.time - time, step.point)
             time = step.time
-            alpha += a
-            planes = planes + a * _tangent(problem, place)
+            alpha += weight
+            planes = planes + weight * _tangent(problem, place)
             yield Moment(time, alpha, step.point, planes)
 
 
 def _along(flow: Flow, problem: Objective, until: float) -> Moments:
-    (c, p), n = flow.alpha or (1, 1), flow.start.size
+    """Integrate the flow together with its planes, whose weight so far is α = c·t^p."""
+    c, p = flow.alpha or (1, 1)
+    n = flow.start.size
 
     def velocity(t: float, state: Array) -> Array:
         plane = c * p * t ** (p - 1) * _tangent(problem, flow.point(state[:n]))
         return np.concatenate([flow.velocity(t, state[:n]), plane])
 
     start = np.concatenate([flow.start, np.zeros(problem.domain.n + 1)])
-    times = np.linspace(0, until, 201)[1:]
-    for t, state in zip(
-        times, replace(flow, velocity=velocity, start=start).states(times), strict=True
-    ):
+    times = np.linspace(0, until, SAMPLES + 1)[1:]
+    states = replace(flow, velocity=velocity, start=start).states(times)
+    for t, state in zip(times, states, strict=True):
         yield Moment(t, c * t**p, flow.point(state[:n]), state[n:])

@@ -6,7 +6,6 @@ refuses one would puzzle the caller, and is put in terms of their own arguments 
 
 import inspect
 import reprlib
-import traceback
 from contextlib import suppress
 from functools import partial
 from itertools import islice
@@ -15,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from fomlab.analysis.symbols import ENTRIES
-from fomlab.dynamics.flow import Flow, require
+from fomlab.dynamics.flow import Flow, WrongKind
 from fomlab.dynamics.method import Method
 from fomlab.geometry.euclidean import Ball
 from fomlab.learning.opponents import greedy, turncoat
@@ -191,8 +190,7 @@ def _is_player(thing: Any) -> bool:
     if isinstance(thing, Player):
         return True
     if hasattr(thing, "theory") and callable(thing):
-        # A method takes its generator's arguments. A player is told the first two later.
-        return inspect.signature(thing) != inspect.signature(thing.theory.update)
+        return inspect.signature(thing).return_annotation is Player
     return thing is greedy or thing is turncoat
 
 
@@ -208,8 +206,7 @@ def _is_about_the_kind(error: Exception) -> bool:
     """Whether a method failed only because it is made for another kind of problem."""
     if isinstance(error, AttributeError):
         return _is_ours(type(error.obj))
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    return frames[-1].f_code is require.__code__
+    return isinstance(error, WrongKind)
 
 
 def _bowl(mu: float, penalty: bool, rough: bool = False) -> Objective:

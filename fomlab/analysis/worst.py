@@ -32,9 +32,27 @@ SOLVER_ERROR = 1e-5  # a bound that is exactly tight may seem this much too low,
 
 @dataclass(frozen=True, repr=False, eq=False)
 class WorstCase(Savable):
-    """The largest `gap`, the theorem's `bound` or None, and a `problem` that has that gap.
+    """The worst that a method can do in some number of steps: what `worst_case` returns.
 
-    withheld: if the method states a bound that this gap refutes, the reason in words.
+    Attributes
+    ----------
+    name : str
+        The method's name.
+    steps : int
+        The number of steps.
+    gap : float
+        The largest gap that any problem of the class can leave.
+    bound : float or None
+        What the method's theorem promises. It is None if the method has no theorem, or if the
+        gap refutes it, which the repr then says.
+    problem : Objective or Saddle
+        A problem on which the method has that gap.
+
+    Examples
+    --------
+    >>> case = fl.worst_case(fl.gd, steps=2)
+    >>> fl.run(fl.gd(case.problem), steps=2)
+    gd on the worst function, at step 2: gap f(x) − f* = 0.2 (bound 0.5)
     """
 
     name: str
@@ -42,13 +60,13 @@ class WorstCase(Savable):
     gap: float
     bound: float | None
     problem: Problem
-    withheld: str = ""
+    _withheld: str = ""  # why a stated bound is not shown
 
     @legible
     def __repr__(self) -> str:
         text = f"{self.name} at step {self.steps}: the worst gap is {self.gap:.3g}"
-        if self.withheld:
-            return f"{text}\n  {self.withheld}"
+        if self._withheld:
+            return f"{text}\n  {self._withheld}"
         if self.bound is None:
             return f"{text} (no bound)"
         return f"{text} (bound {self.bound:.3g})"
@@ -63,18 +81,38 @@ def worst_case(
     penalty: bool = False,
     **settings: Any,
 ) -> WorstCase:
-    """The worst that a method, such as `fl.gd` or your own, can do in so many steps.
+    """A method's exact worst case after some steps, by performance estimation (PEP).
 
-    That is over all convex functions with L = 1 and D = ‖x₀ − x*‖²/2 = 1, in any dimension.
-    For a method of games, it is over all ‖K‖ ≤ 1 and all convex sets within 1/2 of the origin.
-    If the method states a bound that is below the worst gap, that bound is withheld.
+    The worst case is over all convex functions with L = 1 and D = ‖x₀ − x*‖²/2 = 1, in any
+    dimension. For a method of games, it is over all matrices with ‖K‖ ≤ 1, and all convex
+    sets within 1/2 of the origin.
 
-    steps: at most 50, and at most 100 gradients, products and proximal steps. Ten steps take
-        about a second, and the limit a minute or more.
-    q: judge the average with weights t**q, and not the last point.
-    strong_convexity, penalty: add that μ, below 1, or any convex penalty.
-    settings: the method's own. Its steps must be fixed: it may add, scale and average its
-        vectors, but may not branch on them or take a norm.
+    Parameters
+    ----------
+    method : function
+        A method without its problem, such as `gd` or your own. Its steps must be fixed: it may
+        add, scale and average its vectors, but may not branch on them or take a norm.
+    steps : int
+        At most 50, with at most 100 gradients, products and proximal steps in all. Ten steps
+        take about a second, and the limit a minute or more.
+    q : float, optional
+        Judge the average with weights t^q, and not the last point.
+    strong_convexity : float, optional
+        Keep to the functions with this μ, which is below 1.
+    penalty : bool, optional
+        Add any convex penalty to the function.
+    **settings : any
+        The method's own, such as `step=1.5`.
+
+    Returns
+    -------
+    WorstCase
+        The worst gap, the theorem's bound, and a problem that has that gap.
+
+    Examples
+    --------
+    >>> fl.worst_case(fl.gd, steps=1)
+    gd at step 1: the worst gap is 0.333 (bound 1)
     """
     steps = inputs.whole("steps", steps)
     inputs.number("steps", steps, f"at most {MOST_STEPS}", lambda v: v <= MOST_STEPS)

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple, ParamSpec, overload
 import numpy as np
 
 from fomlab import inputs
-from fomlab.dynamics.flow import Flow, require
+from fomlab.dynamics.flow import Flow, declare_result, require
 from fomlab.dynamics.honoring import has_penalty, require_honored
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.problems.problem import Point, Problem
+from fomlab.support.hints import bind
 from fomlab.support.text import legible
 
 P = ParamSpec("P")
@@ -24,18 +25,42 @@ Bound = Callable[..., Array | None]
 
 
 class Step(NamedTuple):
-    """What a method yields: the point that its theorem speaks of, and the flow's clock.
+    """What a method yields: the point that its theorem speaks of, and the flow's time.
 
-    plane: the weight and the place of the tangent plane that this step adds to the
-        lower bound of `certify`. By default, the time that passed and the point.
-    bound: the theorem's bound on this point's gap, if it depends on how the run went.
+    Most methods need only `point` and `time`. The last four arguments tell `run` how to
+    average the steps, beyond its own weights w_t = t^q.
 
-    The rest tells averaging what to honor, beyond its own weights w_t = t^q.
+    Parameters
+    ----------
+    point : array or pair of arrays
+        The iterate. For a saddle problem it is a pair (x, y).
+    time : float
+        The time at which the method's flow should be near this point.
+    plane : (float, array), optional
+        The weight and the place of the tangent plane that this step adds to the lower bound
+        of `certify`. By default, the time that has passed and the point.
+    bound : float, optional
+        The theorem's bound on this point's gap, if that depends on how the run went.
+    weight : float, optional
+        A factor on w_t, such as a step size that varies.
+    cap : float, optional
+        The most that w_t/w_(t−1) may be.
+    sample : array or pair of arrays, optional
+        What to average, if not the point.
+    anchor : array or pair of arrays, optional
+        On the first step, the weight that each entry of the start gets in the average.
 
-    weight: a factor on w_t, such as a step size that varies.
-    cap: the most that w_t/w_(t−1) may be.
-    sample: what to average, if not the point.
-    anchor: on the first step, the weight that each entry of the start gets in the average.
+    Examples
+    --------
+    >>> @fl.method(flow=fl.gradient_flow)
+    ... def shrinking(problem):
+    ...     x, time = problem.start, 0
+    ...     for k in range(1, 100):
+    ...         x = x - problem.gradient(x) / k
+    ...         time += 1 / k
+    ...         yield fl.Step(x, time)
+    >>> fl.run(shrinking(fl.quadratic()), steps=2).time.tolist()
+    [1.0, 1.5]
     """
 
     point: Point
@@ -84,7 +109,24 @@ class Theory:
 
 @dataclass(frozen=True, repr=False)
 class Method:
-    """A method on one problem. Each loop over it, and each `run`, starts afresh."""
+    """A method on one problem, with its settings: what `gd(problem)` returns.
+
+    Pass it to `run`, `certify` or `measure_order`. A loop over it gives its steps. Each loop
+    and each run begins afresh, at the problem's start.
+
+    Attributes
+    ----------
+    name : str
+        The method's name, such as "gd".
+    problem : Objective or ConvexConcave
+        The problem that it was given.
+
+    Examples
+    --------
+    >>> method = fl.gd(fl.quadratic(), step=0.5)
+    >>> next(iter(method)).point.tolist()
+    [0.95, 0.5]
+    """
 
     name: str
     theory: Theory
@@ -177,16 +219,44 @@ def method(
     average_bound: Bound | None = None,
     takes: type[Problem] = Problem,
 ) -> Any:
-    """Make a method of a generator that takes a problem and yields points, or `Step`s.
+    """Make a method of your own from a generator that takes a problem and yields points.
 
-    Use it bare, as `@method`, or say more:
+    Use it bare, as `@fl.method`, or with the arguments below. A bare point gets the time
+    k·step. Yield a `Step` to give another time.
 
-    flow: the flow that it discretizes.
-    rule: its update rule in LaTeX, for `side_by_side`.
-    bound: a function of (problem, step numbers, the method's other arguments) that gives
-        the theorem's bound on the gap, or None where the theorem does not apply.
-    average_bound: the same for an average, with a `Tally` in place of the step numbers.
-    takes: the class of problems that it fits.
+    Parameters
+    ----------
+    update : generator function
+        The function under the decorator. Its first argument is the problem, and any others
+        are its settings. Call the step size "step", so that `measure_order` can change it.
+    flow : function, optional
+        The flow that it discretizes, such as `gradient_flow`.
+    rule : str, optional
+        Its update rule in LaTeX, for `side_by_side`.
+    bound : function, optional
+        Its theorem. Given the problem, the step numbers and the settings by name, it returns
+        the bound on the gap at those steps, or None where the theorem does not apply.
+    average_bound : function, optional
+        The same for an average. In place of the step numbers it gets an object that has them
+        as its attribute "steps", and the exponent as "q".
+    takes : type, optional
+        The class of problems that it fits, such as `Objective`. Others are refused.
+
+    Returns
+    -------
+    function
+        It takes the generator's arguments, and returns a `Method`.
+
+    Examples
+    --------
+    >>> @fl.method(flow=fl.gradient_flow)
+    ... def descent(problem, step):
+    ...     x = problem.start
+    ...     while True:
+    ...         x = x - step * problem.gradient(x)
+    ...         yield x
+    >>> fl.run(descent(fl.quadratic(), step=1), steps=10)
+    descent on quadratic(10), at step 10: gap f(x) − f* = 0.00608
     """
 
     def decorate(update: Callable[..., Iterator[Any]]) -> Callable[..., Method]:
@@ -194,25 +264,25 @@ def method(
             raise TypeError(
                 "@fl.method should decorate a generator: a function that yields its points."
             )
-        theory, signature = (
-            Theory(update, flow, rule, bound, average_bound),
-            inspect.signature(update),
-        )
+        theory = Theory(update, flow, rule, bound, average_bound)
+        signature = inspect.signature(update)
+        name = update.__name__
 
         @functools.wraps(update)
         def build(*args: Any, **kwargs: Any) -> Method:
-            call = signature.bind(*args, **kwargs)
-            call.apply_defaults()
-            (_, problem), *others = call.arguments.items()
-            require(update.__name__, problem, takes)
-            settings = dict(others)
+            settings = bind(name, signature, args, kwargs).arguments
+            problem = settings.pop(next(iter(settings)))  # the first argument, by any name
+            require(name, problem, takes)
             if settings.get("step") is not None:
                 settings["step"] = inputs.positive("step", settings["step"])
-            ready = Method(update.__name__, theory, problem, settings)
+            ready = Method(name, theory, problem, settings)
             _try_out(ready)
             return ready
 
-        build.__dict__["theory"] = theory
+        if not signature.parameters:
+            raise TypeError(f"{name} should take a problem as its first argument.")
+        declare_result(build, signature, Method)
+        vars(build)["theory"] = theory
         return build
 
     return decorate if update is None else decorate(update)

@@ -1,5 +1,7 @@
 """What every feasible set can do."""
 
+from __future__ import annotations
+
 import math
 from abc import ABC, abstractmethod
 from typing import Any
@@ -66,7 +68,22 @@ class Domain(ABC):
         return float(offset @ offset) / 2
 
     def move(self, x: Array, slope: Array, step: float | Array) -> Array:
-        """The mirror step: the u that minimizes step·⟨slope, u⟩ + D(u, x)."""
+        """The mirror descent step: the u that minimizes step·⟨slope, u⟩ + D(u, x).
+
+        Parameters
+        ----------
+        x : array
+            The point to step from.
+        slope : array
+            The gradient to step against.
+        step : float
+            The step size. A `Box` or a `Simplex` also takes one for each entry.
+
+        Returns
+        -------
+        array
+            The new point, which lies in the set.
+        """
         if isinstance(step, np.ndarray) and step.ndim and not self.takes_diagonal_steps:
             raise TypeError(f"step should be one number on {self!r}, not an array.")
         return self.mirror(self.to_dual(x) - step * slope)

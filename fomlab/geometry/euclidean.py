@@ -1,5 +1,7 @@
 """Space, boxes and balls. Their mirror map is the Euclidean projection."""
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
@@ -24,11 +26,26 @@ def _entries(name: str, value: ArrayLike, n: int) -> Array:
         raise ValueError(
             f"{name} should be a number or {n} numbers, but has shape {values.shape}."
         )
+    # A full array is quicker to compute with, but an image has no memory to spare for one.
     return np.full(n, values) if n < 10_000 else np.broadcast_to(values, n)
 
 
 class Box(Domain):
-    """The vectors with low ≤ x ≤ high in every entry. A side may be infinite."""
+    """The vectors with low ≤ x ≤ high in every entry. Its mirror map is the projection.
+
+    Parameters
+    ----------
+    n : int
+        The number of entries.
+    low, high : float or array, optional
+        The bounds: one for all entries, or one for each. They may be infinite, so
+        `Box(n, 0, np.inf)` is the nonnegative orthant.
+
+    Examples
+    --------
+    >>> fl.Box(3, 0, 1).project([-2, 0.4, 7]).tolist()
+    [0.0, 0.4, 1.0]
+    """
 
     takes_diagonal_steps = True
 
@@ -73,7 +90,18 @@ class Box(Domain):
 
 
 class Space(Box):
-    """All vectors with n entries: no constraint."""
+    """All vectors with n entries: the domain of a problem without constraints.
+
+    Parameters
+    ----------
+    n : int
+        The number of entries.
+
+    Examples
+    --------
+    >>> fl.Space(2).bounded
+    False
+    """
 
     def __init__(self, n: int) -> None:
         super().__init__(n, -math.inf, math.inf)
@@ -83,7 +111,22 @@ class Space(Box):
 
 
 class Ball(Domain):
-    """The vectors within Euclidean distance `radius` of `center`."""
+    """The vectors within a Euclidean distance of a center. Its mirror map is the projection.
+
+    Parameters
+    ----------
+    n : int
+        The number of entries.
+    radius : float, optional
+        The largest distance from the center.
+    center : float or array, optional
+        The center: one number for all entries, or one for each.
+
+    Examples
+    --------
+    >>> fl.Ball(2).project([3, 4]).tolist()
+    [0.6, 0.8]
+    """
 
     def __init__(self, n: int, radius: float = 1.0, center: ArrayLike = 0.0) -> None:
         super().__init__(n)

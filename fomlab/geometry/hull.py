@@ -14,19 +14,22 @@ def mixture(corners: Array, x: Array, costs: Array) -> Array:
     H, w = H + tiny * np.eye(len(b)), np.zeros(len(b))
     w[(H.diagonal() / 2 - b).argmin()] = 1
     for _ in range(10 * len(b)):
-        if not (slope := H @ w - b).min() < w @ slope - 10 * tiny:
+        slope = H @ w - b
+        if not slope.min() < w @ slope - 10 * tiny:
             break
         used = np.union1d(np.flatnonzero(w), slope.argmin())
         while True:  # go toward the best mix of those in use, and drop the first to run out
             system = np.pad(H[np.ix_(used, used)], (0, 1), constant_values=1.0)
             system[-1, -1] = 0
             best = np.linalg.solve(system, np.r_[b[used], 1])[:-1]
-            if not (short := best < 0).any():
+            short = best < 0
+            if not short.any():
                 w[used] = best
                 break
             shares = w[used][short] / (w[used] - best)[short]
             w[used] += shares.min() * (best - w[used])
-            w[last := used[short][shares.argmin()]] = 0
+            last = used[short][shares.argmin()]
+            w[last] = 0
             used = used[used != last]
     return w
 

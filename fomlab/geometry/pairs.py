@@ -40,8 +40,12 @@ class Product(Domain):
 
     def __init__(self, X: Domain, Y: Domain) -> None:
         super().__init__(X.n + Y.n)
-        self.X, self.Y, self.euclidean = X, Y, X.euclidean and Y.euclidean
-        self.x, self.y = slice(X.n), slice(X.n, None)
+        self.X = X
+        self.Y = Y
+        self.euclidean = X.euclidean and Y.euclidean
+        # Where x and y stand within z.
+        self.x = slice(X.n)
+        self.y = slice(X.n, None)
 
     @legible
     def __repr__(self) -> str:

@@ -1,5 +1,7 @@
 """Probability vectors, with the Euclidean mirror map or with entropy."""
 
+from __future__ import annotations
+
 import math
 from functools import cached_property
 
@@ -48,7 +50,20 @@ def _softmax(z: Array) -> Array:
 
 
 class Simplex(Domain):
-    """The vectors with n nonnegative entries that sum to 1, with Euclidean distances."""
+    """The probability simplex: nonnegative vectors that sum to 1, with Euclidean distances.
+
+    Its mirror map is the projection, which can set entries to exactly zero.
+
+    Parameters
+    ----------
+    n : int
+        The number of entries.
+
+    Examples
+    --------
+    >>> fl.Simplex(3).project([1, 0.5, -1]).tolist()
+    [0.75, 0.25, 0.0]
+    """
 
     takes_diagonal_steps = True
 
@@ -89,10 +104,22 @@ class Simplex(Domain):
 
 
 class EntropicSimplex(Simplex):
-    """The simplex with the mirror map ψ(x) = Σ xᵢ log xᵢ.
+    """The probability simplex with negative entropy, ψ(x) = Σ xᵢ log xᵢ, as its mirror map.
 
-    Its divergence is Kullback and Leibler's and its norm is ℓ1, so a problem on it
-    states its smoothness in ℓ1 and measures gradients by their largest entry.
+    A mirror step on it is the multiplicative weights update. Its divergence is Kullback and
+    Leibler's, and its norm is ℓ1. So a problem on it states its smoothness in ℓ1, and measures
+    gradients by their largest entry.
+
+    Parameters
+    ----------
+    n : int
+        The number of entries.
+
+    Examples
+    --------
+    >>> simplex = fl.EntropicSimplex(2)
+    >>> simplex.move(simplex.center, np.array([1.0, 0]), step=np.log(3)).round(2).tolist()
+    [0.25, 0.75]
     """
 
     euclidean = takes_diagonal_steps = False

@@ -4,14 +4,15 @@ import functools
 import inspect
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, NamedTuple, overload
+from typing import Any, Concatenate, NamedTuple, ParamSpec, overload
 
 import numpy as np
 
 from fomlab import inputs
-from fomlab.dynamics.flow import Flow
+from fomlab.dynamics.flow import Flow, declare_result
 from fomlab.dynamics.method import Theory
 from fomlab.inputs import Array
+from fomlab.support.hints import bind
 from fomlab.support.text import legible
 
 
@@ -59,15 +60,16 @@ class Player:
         return moves
 
 
-Moves = Callable[..., Generator[Any, Array, None]]
+P = ParamSpec("P")
+Moves = Callable[Concatenate[int, float, P], Generator[Any, Array, None]]
 
 
 @overload
-def player(moves: Moves, /) -> Callable[..., Player]: ...
+def player(moves: Moves[P], /) -> Callable[P, Player]: ...
 @overload
 def player(
     *, flow: Callable[..., Flow] | None = None, rule: str = ""
-) -> Callable[[Moves], Callable[..., Player]]: ...
+) -> Callable[[Moves[P]], Callable[P, Player]]: ...
 def player(
     moves: Callable[..., Any] | None = None,
     /,
@@ -75,13 +77,35 @@ def player(
     flow: Callable[..., Flow] | None = None,
     rule: str = "",
 ) -> Any:
-    """Make a player of a generator whose first two arguments are n and G.
+    """Make an online learner of your own from a generator that yields strategies.
 
-    n is its number of actions, and no loss exceeds G in size. That is all that it is told.
-    In each round, `loss = yield x` plays the probability vector x, and receives what each
-    action would have lost. Call the result with any further arguments to get the player.
+    The generator's first two arguments are n, its number of actions, and G, the largest size
+    of a loss. That is all that it is told. In each round, `loss = yield x` plays the
+    probability vector x, and receives what each action would have lost.
 
-    flow, rule: as for `method`, to show with `side_by_side`.
+    Parameters
+    ----------
+    moves : generator function
+        The function under the decorator. Any arguments after n and G are its settings.
+    flow : function, optional
+        The flow that it discretizes, for `side_by_side`.
+    rule : str, optional
+        Its update rule in LaTeX, for `side_by_side`.
+
+    Returns
+    -------
+    function
+        It takes the settings, and returns a player to pass to `play`.
+
+    Examples
+    --------
+    >>> @fl.player
+    ... def stubborn(n, G, action=0):
+    ...     while True:
+    ...         yield np.eye(n)[action]
+    >>> match = fl.play(fl.small_game("lopsided"), stubborn(action=1), fl.fixed(), rounds=10)
+    >>> float(match.regret[-1])
+    15.0
     """
 
     def decorate(moves: Callable[..., Any]) -> Callable[..., Player]:
@@ -89,18 +113,19 @@ def player(
             raise TypeError(
                 "@fl.player should decorate a generator, with a line `loss = yield x`."
             )
-        theory, signature = Theory(moves, flow, rule), inspect.signature(moves)
+        theory = Theory(moves, flow, rule)
+        signature = inspect.signature(moves)
         if len(signature.parameters) < 2:
             raise TypeError(f"{moves.__name__} should take n and G as its first two arguments.")
         own = signature.replace(parameters=list(signature.parameters.values())[2:])
 
         @functools.wraps(moves)
         def build(*args: Any, **kwargs: Any) -> Player:
-            call = own.bind(*args, **kwargs)
-            call.apply_defaults()
-            return Player(moves.__name__, theory, dict(call.arguments))
+            settings = bind(moves.__name__, own, args, kwargs).arguments
+            return Player(moves.__name__, theory, settings)
 
-        build.__dict__.update(theory=theory, __signature__=own)
+        declare_result(build, own, Player)
+        vars(build)["theory"] = theory
         return build
 
     return decorate if moves is None else decorate(moves)

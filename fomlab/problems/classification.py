@@ -1,5 +1,7 @@
 """Logistic regression, as a mean over examples."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -13,14 +15,33 @@ from fomlab.problems.objective import Objective
 from fomlab.problems.operator import Operator
 from fomlab.support.labels import labels, positions
 
+MOST_FOR_NEWTON = 1000  # features, since each of its steps costs their cube
+
 
 def logistic(X: Any, y: ArrayLike, ridge: float = 0) -> Objective:
-    """f(w) = the mean of log(1 + exp(−sᵢ⟨xᵢ, w⟩)), plus ridge·‖w‖²/2, from w = 0.
+    """Logistic regression: the mean of log(1 + exp(−sᵢ⟨xᵢ, w⟩)), plus ridge·‖w‖²/2.
 
-    X has an example in each row, and may be sparse. Append a column of ones for an intercept.
-    y holds any two labels, of which the later in sorted order gets s = +1.
-    If both come from pandas, y is matched to X's rows by label.
-    With a ridge and at most 1000 features, Newton's method finds the minimizer, for the gaps.
+    Parameters
+    ----------
+    X : matrix
+        An example xᵢ in each row, dense or sparse. Append a column of ones for an intercept.
+    y : array
+        Each example's class, with any two labels. The later in sorted order gets s = +1, and
+        the other s = −1. If X and y both come from pandas, they are matched by their index.
+    ridge : float, optional
+        The weight of the ℓ2 penalty, which is also the problem's strong convexity.
+
+    Returns
+    -------
+    Objective
+        It starts at w = 0, and can give minibatches. With a ridge and at most 1000 features it
+        knows its minimizer, from Newton's method, so that runs show true gaps and bounds.
+
+    Examples
+    --------
+    >>> problem = fl.logistic([[1, 2], [1, -1], [1, 0.5]], ["yes", "no", "no"], ridge=0.1)
+    >>> fl.run(fl.nesterov(problem), steps=100).last.point.round(2).tolist()
+    [-0.97, 1.13]
     """
     row_labels = labels(X)
     X = inputs.matrix("X", X)
@@ -42,19 +63,27 @@ def logistic(X: Any, y: ArrayLike, ridge: float = 0) -> Objective:
         p = scipy.special.expit(A @ w)
         return (A.T * (p * (1 - p) / n)) @ A + ridge * np.eye(d)
 
-    gradient, best = gradient_on(A), None
-    if ridge and d <= 1000:
-        options = {"gtol": 1e-10 * np.linalg.norm(gradient(np.zeros(d)))}
-        best = scipy.optimize.minimize(
-            value, np.zeros(d), (), "trust-exact", gradient, hessian, options=options
-        ).x
-        sure = gradient(best) @ gradient(best) / (2 * ridge) < 1e-12  # it bounds the gap
-        best = best if sure else None
-    L = Operator.of("X", X).norm ** 2 / (4 * n) + ridge or 1.0
+    gradient = gradient_on(A)
+    start = np.zeros(d)
+    best = None
+    if ridge and d <= MOST_FOR_NEWTON:
+        options = {"gtol": 1e-10 * np.linalg.norm(gradient(start))}
+        found = scipy.optimize.minimize(
+            value, start, method="trust-exact", jac=gradient, hess=hessian, options=options
+        )
+        largest_gap = gradient(found.x) @ gradient(found.x) / (2 * ridge)  # by strong convexity
+        if largest_gap < 1e-12:  # which is less than a trace prints
+            best = found.x
+    L = Operator.of("X", X).norm ** 2 / (4 * n) + ridge
     problem = Objective(
-        value, gradient, np.zeros(d), smoothness=L, strong_convexity=ridge, minimizer=best,
+        value,
+        gradient,
+        start,
+        smoothness=L or 1.0,  # if X = 0, any constant will do
+        strong_convexity=ridge,
+        minimizer=best,
         name="logistic regression",
-    )  # fmt: skip
+    )
     problem.vouched = True
     problem._sampler = lambda rng, size: gradient_on(A[rng.integers(n, size=size)])
     return problem

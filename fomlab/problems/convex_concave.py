@@ -1,5 +1,7 @@
 """Find a saddle point: minimize over x and maximize over y."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Callable
 from typing import Any, Self
@@ -18,14 +20,36 @@ Pair = tuple[Array, Array]
 
 
 class ConvexConcave(Problem):
-    """min over x in X, max over y in Y, of a convex-concave φ that is given by its field.
+    """A saddle-point problem: min over x, max over y, of a convex-concave function φ.
 
-    field: a function of (x, y) that returns the pair F = (∇ₓφ, −∇ᵧφ).
-    start: a pair (x, y); the domains' centers by default.
-    smoothness: an L with ‖F(z) − F(z′)‖ ≤ L‖z − z′‖. It sets the safe steps.
-    gap: a function of (x, y) that returns max φ(x, ·) − min φ(·, y), if you have one.
-        Without it, traces show a certified gap on bounded domains. Elsewhere they show the
-        residual: how far a step of size 1 would move, which is zero at a saddle point only.
+    It is given by its field F = (∇ₓφ, −∇ᵧφ), which is a monotone operator. The mirror methods,
+    such as `mirror_prox`, solve it. If φ is bilinear, `Saddle` admits more methods.
+
+    Parameters
+    ----------
+    field : function
+        It takes x and y, and returns the pair (∇ₓφ, −∇ᵧφ).
+    X, Y : Space, Box, Ball, Simplex or EntropicSimplex
+        The domains of x and of y.
+    start : (array, array), optional
+        The first x and y. By default, the domains' centers.
+    smoothness : float, optional
+        An L with ‖F(z) − F(z′)‖ ≤ L‖z − z′‖, where z = (x, y). It sets the default steps.
+    gap : function, optional
+        It takes x and y, and returns the duality gap, max φ(x, ·) − min φ(·, y). Without it,
+        a trace shows a certified gap on bounded domains. Elsewhere it shows the residual: how
+        far a step of size 1 would move, which is zero at a saddle point only.
+    name : str, optional
+        What reprs and errors call the problem.
+
+    Examples
+    --------
+    >>> line = fl.Box(1, -1, 1)
+    >>> problem = fl.ConvexConcave(  # φ = xy + x²/2
+    ...     lambda x, y: (y + x, -x), line, line, start=([1], [1]), smoothness=2
+    ... )
+    >>> fl.run(fl.mirror_prox(problem), steps=200)
+    mirror_prox on saddle problem, at step 200: certified gap ≈ 0
     """
 
     kind = "a convex-concave problem"
@@ -48,9 +72,7 @@ class ConvexConcave(Problem):
         name: str = "saddle problem",
     ) -> None:
         self._field = inputs.function("field", field)
-        self._smoothness = (
-            None if smoothness is None else inputs.positive("smoothness", smoothness)
-        )
+        self._smoothness = inputs.optional(inputs.positive, "smoothness", smoothness)
         self._set_up(as_domain("X", X), as_domain("Y", Y), start, gap, name)
 
     def _set_up(
@@ -63,9 +85,11 @@ class ConvexConcave(Problem):
         labels: tuple[Labels, Labels] = (None, None),
     ) -> None:
         self._labels = labels[0] or X.labels, labels[1] or Y.labels
-        self.domain, self.name, self.meter = Product(X, Y), name, Meter()
+        self.domain = Product(X, Y)
+        self.name = name
+        self.meter = Meter()
         self._bounded = self.domain.bounded
-        self._gap = None if gap is None else inputs.function("gap", gap)
+        self._gap = inputs.optional(inputs.function, "gap", gap)
         self.start = self._as_start((X.center, Y.center) if start is None else start)
         inputs.finite("field(start)", self.exact_field(self.pack(self.start)))
         inputs.number("gap(start)", self.gap(self.start))
@@ -80,7 +104,18 @@ class ConvexConcave(Problem):
         return self.domain.X.as_start("start[0]", x), self.domain.Y.as_start("start[1]", y)
 
     def with_start(self, x: ArrayLike, y: ArrayLike) -> Self:
-        """This problem, from another start."""
+        """This problem, from another start.
+
+        Parameters
+        ----------
+        x, y : array
+            The new start. Each must lie in its domain.
+
+        Returns
+        -------
+        problem
+            A copy, with the same field, constants and noise.
+        """
         twin = copy.copy(self)
         twin.start = self._as_start((x, y))
         return twin
@@ -110,7 +145,9 @@ class ConvexConcave(Problem):
 
     @property
     def measure(self) -> str:
-        return "gap" if self.gap_is_exact else "certified gap" if self._bounded else "residual"
+        if self.gap_is_exact:
+            return "gap"
+        return "certified gap" if self._bounded else "residual"
 
     def gap(self, point: Point) -> float:
         z = self.pack(point)
@@ -126,11 +163,10 @@ class ConvexConcave(Problem):
             if isinstance(point, np.ndarray) and point.shape == (self.domain.n,):
                 return point.astype(float, copy=False)
             point = inputs.pair("A point", point)
-        (x, y), z = point, np.concatenate(point, axis=None, dtype=float)
-        if (
-            z.size != self.domain.n
-            or (x.size if type(x) is np.ndarray else np.size(x)) != self.domain.X.n
-        ):
+        x, y = point
+        z = np.concatenate(point, axis=None, dtype=float)
+        x_size = x.size if type(x) is np.ndarray else np.size(x)  # the first is quicker
+        if z.size != self.domain.n or x_size != self.domain.X.n:
             sizes = self.domain.X.n, self.domain.Y.n
             raise ValueError(
                 f"A point (x, y) should have sizes {sizes}, not {np.size(x), np.size(y)}."

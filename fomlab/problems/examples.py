@@ -1,5 +1,7 @@
 """Objectives with known answers, from the smoothest to the roughest."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -26,19 +28,36 @@ def quadratic(
     start: ArrayLike | None = None,
     seed: int | None = None,
 ) -> Objective:
-    """f(x) = ⟨x, Hx⟩/2, whose curvatures rise geometrically from 1/conditioning to 1.
+    """A quadratic bowl, f(x) = ⟨x, Hx⟩/2, with L = 1 and its minimizer at 0.
 
-    So L = 1 and x* = 0. H is diagonal, with its flattest direction first, unless a
-    `seed` turns it at random. The default start is all ones.
+    Parameters
+    ----------
+    conditioning : float, optional
+        The condition number κ. The curvatures rise geometrically from 1/κ to 1.
+    n : int, optional
+        The number of variables.
+    start : array, optional
+        The first point. By default, all ones.
+    seed : int, optional
+        Turn the bowl at random. Without it H is diagonal, with its flattest direction first.
+
+    Returns
+    -------
+    Objective
+        It knows its constants and its minimizer.
+
+    Examples
+    --------
+    >>> fl.quadratic(100).gradient([1, 1]).tolist()
+    [0.01, 1.0]
     """
     kappa = inputs.number("conditioning", conditioning, "1 or more", lambda v: v >= 1)
     n = inputs.whole("n", n)
     curvatures = np.geomspace(1, 1 / kappa, n)[::-1]
     turn = None
     if seed is not None:
-        turn = np.linalg.qr(
-            np.random.default_rng(inputs.whole("seed", seed, 0)).normal(size=(n, n))
-        ).Q
+        rng = np.random.default_rng(inputs.whole("seed", seed, 0))
+        turn = np.linalg.qr(rng.normal(size=(n, n))).Q
 
     def gradient(x: Array) -> Array:
         return curvatures * x if turn is None else turn @ (curvatures * (x @ turn))
@@ -63,17 +82,36 @@ def _ring_gradient(x: Array, b: Array) -> Array:
 
 
 def cycle(n: int = 100, simplex: bool = False) -> Objective:
-    """f(x) = ⟨x, Hx⟩/2 − ⟨b, x⟩, where H is the Laplacian of a ring of n nodes.
+    """A quadratic on a ring of nodes, which is a hard case for any first-order method.
 
-    A gradient links each node to its two neighbors only, so news spreads one node per
-    step: a hard case for any first-order method. In space, b = e₁ − eₙ and the start
-    is 0. On the simplex, b = e₁ and the start is the center.
+    It is f(x) = ⟨x, Hx⟩/2 − ⟨b, x⟩, where H is the Laplacian of the cycle graph. A gradient
+    links each node to its two neighbors only, so news spreads by one node a step.
 
-    Diakonikolas and Orecchia, section 3. They take b = e₁ in space too, where f then
-    falls forever along the all-ones direction.
+    It comes from section 3 of Diakonikolas and Orecchia. They take b = e₁ in space too, where
+    f then falls forever along the all-ones direction.
+
+    Parameters
+    ----------
+    n : int, optional
+        The number of nodes, 3 or more.
+    simplex : bool, optional
+        Minimize over the simplex, with b = e₁, from its center. Otherwise the domain is all of
+        space, b = e₁ − eₙ, and the start is 0.
+
+    Returns
+    -------
+    Objective
+        It has L = 4, and knows its minimizer.
+
+    Examples
+    --------
+    >>> trace = fl.run(fl.gd(fl.cycle(100)), steps=5)
+    >>> int(np.count_nonzero(trace.last.point))  # five nodes on each side
+    10
     """
     n = inputs.whole("n", n, 3)
-    b, best = np.zeros(n), np.zeros(n)
+    b = np.zeros(n)
+    best = np.zeros(n)
     if inputs.one_of("simplex", simplex, [False, True]):
         b[0] = 1
         best[[0, 1, -1]] = 0.6, 0.2, 0.2
@@ -95,9 +133,25 @@ def cycle(n: int = 100, simplex: bool = False) -> Objective:
 
 
 def holder_bowl(exponent: float = 0.5, n: int = 2) -> Objective:
-    """f(x) = ‖x − c‖^(1+ν)/(1+ν) in the unit ball, from its center, where ν is `exponent`.
+    """A bowl whose gradient is only Hölder continuous: f(x) = ‖x − c‖^(1+ν)/(1+ν).
 
-    ν = 1 is a round bowl. As ν falls toward 0, its bottom sharpens into a cone.
+    Parameters
+    ----------
+    exponent : float, optional
+        The ν in (0, 1]. At 1 the bowl is round and smooth. Toward 0, it sharpens into a cone.
+    n : int, optional
+        The number of variables.
+
+    Returns
+    -------
+    Objective
+        Its domain is the unit ball, and it starts at the center, 1/2 away from the minimizer c.
+
+    Examples
+    --------
+    >>> trace = fl.run(fl.axgd(fl.holder_bowl(0.5), schedule="holder"), steps=100)
+    >>> bool(np.all(trace.last.gap <= trace.last.bound))
+    True
     """
     nu = inputs.number("exponent", exponent, "in (0, 1]", lambda v: 0 < v <= 1)
     direction = np.cos(np.arange(1.0, inputs.whole("n", n) + 1))  # no two entries are alike

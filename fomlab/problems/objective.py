@@ -1,5 +1,7 @@
 """Minimize a convex function over a domain."""
 
+from __future__ import annotations
+
 import copy
 import math
 from collections.abc import Callable
@@ -20,24 +22,57 @@ from fomlab.support.text import Text
 
 
 class Objective(Problem):
-    """A convex function f, given as two Python functions of a vector, and a start.
+    """A convex function f to minimize, given by its value, its gradient and a start.
 
-    Everything else is optional, and is asked for by name when a method needs it.
-    Constants are measured in the domain's norm. A run tests all of it along its path.
+    Everything else is optional, and a method asks by name for what it needs. Constants are
+    measured in the domain's norm. Each run tests what you claim here, and warns if it is false.
 
-    smoothness: an L with ‖∇f(x) − ∇f(y)‖ ≤ L‖x − y‖. It sets the safe steps.
-    holder: a pair (ν, L) with ‖∇f(x) − ∇f(y)‖ ≤ L‖x − y‖^ν, where 0 < ν ≤ 1.
-    lipschitz: an M with ‖∇f(x)‖ ≤ M on the domain. The gradient may be a subgradient.
-    minimum, minimizer: f* and x*. With either one, the gap is f(x) − f*. With neither,
-        it is a certified gap on a bounded domain, and plain f(x) on any other.
-    domain: the feasible set with its mirror map; all of space by default.
-    strong_convexity: a μ with ⟨∇f(x) − ∇f(y), x − y⟩ ≥ μ‖x − y‖².
-    penalty: a convex g to add to f in all of space: `L1(weight)`, or a pair of functions
-        (value, prox), where prox(v, t) minimizes t·g(u) + ‖u − v‖²/2. Then values, gaps and
-        the minimum are those of f + g, while the gradient and the constants are f's.
+    Parameters
+    ----------
+    value : function
+        It takes a vector x, and returns the number f(x).
+    gradient : function
+        It takes x, and returns ∇f(x), or a subgradient where f has a kink.
+    start : array
+        The first point x₀. It must lie in the domain.
+    smoothness : float, optional
+        An L with ‖∇f(x) − ∇f(y)‖ ≤ L‖x − y‖. It sets the methods' default steps.
+    minimum : float, optional
+        The least value f*. With it, a trace's gap is f(x) − f*. Without it, that is a
+        certified gap on a bounded domain, and plain f(x) on any other.
+    minimizer : array, optional
+        A point x* where f is least. It gives the minimum, and the distance that bounds need.
+    domain : Box, Ball, Simplex or EntropicSimplex, optional
+        The feasible set, with its mirror map. By default, all of space.
+    holder : (float, float), optional
+        A pair (ν, L) with ‖∇f(x) − ∇f(y)‖ ≤ L‖x − y‖^ν, where 0 < ν ≤ 1.
+    lipschitz : float, optional
+        An M with ‖∇f(x)‖ ≤ M on the domain.
+    name : str, optional
+        What reprs and errors call the problem.
+    strong_convexity : float, optional
+        A μ with ⟨∇f(x) − ∇f(y), x − y⟩ ≥ μ‖x − y‖².
+    penalty : pair of functions, optional
+        A convex term g to add to f, in all of space: `L1(weight)`, or a pair (value, prox),
+        where prox(v, t) minimizes t·g(u) + ‖u − v‖²/2. Values, gaps and the minimum are then
+        those of f + g, while the gradient and the constants remain f's.
+
+    Examples
+    --------
+    >>> c = np.array([2.0, 0.5])
+    >>> problem = fl.Objective(
+    ...     lambda x: (x - c) @ (x - c) / 2,
+    ...     lambda x: x - c,
+    ...     start=[0, 0],
+    ...     smoothness=1,
+    ...     domain=fl.Box(2, 0, 1),
+    ... )
+    >>> fl.run(fl.gd(problem), steps=10).last.point.tolist()
+    [1.0, 0.5]
     """
 
     kind = "an objective to minimize"
+    # For a mean over data: given a generator and a size, the gradient on one random batch.
     _sampler: Callable[[np.random.Generator, int], Callable[[Array], Array]] | None = None
 
     def __init__(
@@ -58,44 +93,40 @@ class Objective(Problem):
     ) -> None:
         self._value = _adapted(inputs.function("value", value), start)
         self._gradient = _adapted(inputs.function("gradient", gradient), start)
-        self.name, self.meter = name, Meter()
+        self.name = name
+        self.meter = Meter()
         whole_space = Space(inputs.vector("start", start).size)
         self.domain = whole_space if domain is None else as_domain("domain", domain)
         self.start = self.domain.as_start("start", start)
-        self.penalty: Penalty | None = None if penalty is None else as_penalty(penalty)
         self.labels = labels(start) or self.domain.labels
         require_order("domain", self.domain.labels, "start", self.labels)
-        require_order("penalty", getattr(self.penalty, "labels", None), "start", self.labels)
-        if self.penalty and type(self.domain) is not Space:
+
+        self.penalty: Penalty | None = None
+        if penalty is not None:
+            self._add_penalty(as_penalty(penalty))
+        first = inputs.number("value(start)", self.value(self.start))
+        inputs.finite("gradient(start)", self.exact_gradient(self.start))
+
+        self.smoothness = inputs.optional(inputs.positive, "smoothness", smoothness)
+        self.lipschitz = inputs.optional(inputs.positive, "lipschitz", lipschitz)
+        self.strong_convexity = _strong_convexity(strong_convexity, self.smoothness)
+        self.holder = inputs.optional(_holder, "holder", holder)
+        self.minimum = inputs.optional(inputs.number, "minimum", minimum)
+        self.minimizer = inputs.optional(
+            self.domain.member, "minimizer", self._in_order(minimizer)
+        )
+        if self.minimum is not None or self.minimizer is not None:
+            self._settle_minimum(first)
+
+    def _add_penalty(self, penalty: Penalty) -> None:
+        if type(self.domain) is not Space:
             raise ValueError(
                 "A penalty needs all of space. Put any constraint into its prox, and let its "
                 "value be inf outside."
             )
-        if self.penalty:
-            inputs.finite("prox(start, 1)", self.mirror(self.start, 1.0))
-        first = inputs.number("value(start)", self.value(self.start))
-        inputs.finite("gradient(start)", self.exact_gradient(self.start))
-
-        self.smoothness = (
-            None if smoothness is None else inputs.positive("smoothness", smoothness)
-        )
-        self.lipschitz = None if lipschitz is None else inputs.positive("lipschitz", lipschitz)
-        self.strong_convexity = None
-        if strong_convexity is not None and strong_convexity != 0:
-            most = self.smoothness or math.inf
-            want = f"between 0 and the smoothness, {most:g}"
-            self.strong_convexity = inputs.number(
-                "strong_convexity", strong_convexity, want, lambda v: 0 < v <= most * (1 + 1e-9)
-            )
-        self.holder = None if holder is None else _holder(holder)
-        self.minimum = None if minimum is None else inputs.number("minimum", minimum)
-        self.minimizer = (
-            None
-            if minimizer is None
-            else self.domain.member("minimizer", self._in_order(minimizer))
-        )
-        if self.minimum is not None or self.minimizer is not None:
-            self._settle_minimum(first)
+        require_order("penalty", getattr(penalty, "labels", None), "start", self.labels)
+        self.penalty = penalty
+        inputs.finite("prox(start, 1)", self.mirror(self.start, 1.0))
 
     def _settle_minimum(self, first: float) -> None:
         """Take the minimum from the minimizer, or check it against that and the start."""
@@ -112,7 +143,7 @@ class Objective(Problem):
                     f"minimum should equal value(minimizer) = {least}, not {self.minimum}."
                 )
         assert self.minimum is not None
-        excess = self.minimum - first - 1e-9 * abs(first)
+        excess = self.minimum - first - 1e-9 * abs(first)  # the start may be the minimizer
         if excess > 0 and excess > error_near(self.smooth_value, self.start):
             raise ValueError(
                 f"{culprit} should be at most value(start) = {first}, not {self.minimum}."
@@ -151,7 +182,20 @@ class Objective(Problem):
         return self.meter.charge(self.exact_gradient(x))
 
     def mirror(self, z: Array, weight: float = 0.0) -> Array:
-        """∇ψ*(z), with `weight` times the penalty added to ψ: a projection, or a prox."""
+        """The mirror map's step back into the domain: a projection, or with a penalty a prox.
+
+        Parameters
+        ----------
+        z : array
+            A point in the dual space, such as x − h·∇f(x).
+        weight : float, optional
+            How much of the penalty to add to ψ: the step size, or the sum of all so far.
+
+        Returns
+        -------
+        array
+            The u that maximizes ⟨z, u⟩ − ψ(u) − weight·g(u).
+        """
         if self.penalty is None:
             return self.domain.mirror(z)
         if not weight:
@@ -159,16 +203,44 @@ class Objective(Problem):
         return inputs.returned("prox", self.penalty.prox(self._argument(z), weight), z.size)
 
     def with_start(self, x: ArrayLike) -> Self:
-        """This problem, from another start."""
+        """This problem, from another start.
+
+        Parameters
+        ----------
+        x : array
+            The new start. It must lie in the domain.
+
+        Returns
+        -------
+        Objective
+            A copy, with the same functions, constants and noise.
+
+        Examples
+        --------
+        >>> fl.quadratic().with_start([3, 0]).start.tolist()
+        [3.0, 0.0]
+        """
         twin = copy.copy(self)
         twin.start = self.domain.as_start("x", self._in_order(x))
         inputs.number("value(x)", twin.value(twin.start))
         return twin
 
     def with_batches(self, size: int, seed: int = 0) -> Self:
-        """This problem, with each gradient taken from `size` examples, drawn with replacement.
+        """This problem, with each gradient taken from a minibatch of its examples.
 
         That is a kind of noise, and replaces any other. It needs a mean over data: `logistic`.
+
+        Parameters
+        ----------
+        size : int
+            How many examples to draw for each gradient, with replacement.
+        seed : int, optional
+            It names the sequence of draws, which every run replays.
+
+        Returns
+        -------
+        Objective
+            A copy. Its gaps stay exact.
         """
         if self._sampler is None:
             raise ValueError(
@@ -184,23 +256,24 @@ class Objective(Problem):
         return inputs.returned("gradient", self._gradient(self._argument(x)), self.domain.n)
 
     def _argument(self, x: ArrayLike) -> Array:
-        return self.pack(x) if self.vouched else self.pack(x).copy()  # they may edit it
+        """x for the problem's own functions. A user's may edit it, so those get a copy."""
+        return self.pack(x) if self.vouched else self.pack(x).copy()
 
     def steady_gradient(self) -> Callable[[Array], Array]:
         """The gradient under one draw of noise, for solving one implicit equation."""
         if self.meter.batch and self._sampler:
-            return self.meter.steady(
-                self._sampler(self.meter.rng, self.meter.batch), self.domain.n
-            )
+            on_one_batch = self._sampler(self.meter.rng, self.meter.batch)
+            return self.meter.steady(on_one_batch, self.domain.n)
         return self.meter.steady(self.exact_gradient, self.domain.n)
 
     def need(self, constant: str) -> Any:
         """The constant of this name, or an error that asks for it."""
-        if (known := getattr(self, constant)) is None:
-            raise ValueError(
-                f"This needs the problem's {constant} constant. Pass {constant}= to Objective"
-                + ("." if constant == "strong_convexity" else ", or give the method a step=.")
-            )
+        known = getattr(self, constant)
+        if known is None:
+            advice = f"Pass {constant}= to Objective"
+            if constant != "strong_convexity":  # the others only set a default step
+                advice += ", or give the method a step="
+            raise ValueError(f"This needs the problem's {constant} constant. {advice}.")
         return known
 
     @property
@@ -256,7 +329,8 @@ class Objective(Problem):
         facts = [f"{name} {value:.4g}" for name, value in known.items() if value is not None]
         if self.holder:
             facts.append("Hölder exponent {:.4g} with constant {:.4g}".format(*self.holder))
-        facts += ["a penalty"] * bool(self.penalty)
+        if self.penalty:
+            facts.append("a penalty")
         if self.minimum is None:
             facts.append("minimum unknown")
         return [f"minimize over {self.domain!r}", *facts]
@@ -264,7 +338,8 @@ class Objective(Problem):
 
 def _adapted(function: Callable[[Any], Any], start: Any) -> Callable[[Array], Any]:
     """A function of a vector, from one that may want a number or a Series like `start`."""
-    if (order := labels(start)) is None and np.size(inputs.floats("start", start)) > 1:
+    order = labels(start)
+    if order is None and np.size(inputs.floats("start", start)) > 1:
         return function
 
     def adapted(x: Array) -> Any:
@@ -277,9 +352,18 @@ def _adapted(function: Callable[[Any], Any], start: Any) -> Callable[[Array], An
     return adapted
 
 
-def _holder(pair: tuple[float, float]) -> tuple[float, float]:
-    exponent, constant = inputs.vector("holder, the pair (exponent, constant),", pair, 2)
+def _strong_convexity(mu: float | None, L: float | None) -> float | None:
+    if mu is None or mu == 0:
+        return None
+    most = L or math.inf
+    want = f"between 0 and the smoothness, {most:g}"
+    # For a round bowl the two are equal, but for rounding.
+    return inputs.number("strong_convexity", mu, want, lambda v: 0 < v <= most * (1 + 1e-9))
+
+
+def _holder(name: str, pair: tuple[float, float]) -> tuple[float, float]:
+    exponent, constant = inputs.vector(f"{name}, the pair (exponent, constant),", pair, 2)
     return (
-        inputs.number("holder's exponent", exponent, "in (0, 1]", lambda v: 0 < v <= 1),
-        inputs.positive("holder's constant", constant),
+        inputs.number(f"{name}'s exponent", exponent, "in (0, 1]", lambda v: 0 < v <= 1),
+        inputs.positive(f"{name}'s constant", constant),
     )

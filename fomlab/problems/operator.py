@@ -29,9 +29,8 @@ class Operator:
             return K
         if not hasattr(K, "matvec"):
             K = inputs.matrix(name, K)
-            return Operator(
-                K.shape, K.dot, (K.T.tocsr() if scipy.sparse.issparse(K) else K.T).dot, K
-            )
+            transposed = K.T.tocsr() if scipy.sparse.issparse(K) else K.T
+            return Operator(K.shape, K.dot, transposed.dot, K)
         operator = Operator(
             (int(K.shape[0]), int(K.shape[1])),
             lambda x: inputs.returned(name, K.matvec(np.array(x)), K.shape[0]),
@@ -66,22 +65,20 @@ class Operator:
     def norm(self) -> float:
         """The largest singular value, to 1e-6. Where many crowd it, up to 0.2% more."""
         rows, columns = self.shape
-        if isinstance(self.matrix, np.ndarray) and min(rows, columns) <= 200:
+        if isinstance(self.matrix, np.ndarray) and min(rows, columns) <= 200:  # an SVD is quick
             return float(np.linalg.norm(self.matrix, 2))
         if min(rows, columns) <= 10:  # too thin for Lanczos' method, and cheap to write out
             product = self.forward if columns < rows else self.adjoint
-            return float(
-                np.linalg.norm([product(unit) for unit in np.eye(min(rows, columns))], 2)
-            )
-        from scipy.sparse.linalg import (  # slow to load
-            ArpackNoConvergence,
-            LinearOperator,
-            svds,
-        )
+            written_out = [product(unit) for unit in np.eye(min(rows, columns))]
+            return float(np.linalg.norm(written_out, 2))
+        return self._norm_by_lanczos()
 
-        # A random start cannot be caught on a lesser singular vector, as all ones can.
+    def _norm_by_lanczos(self) -> float:
+        from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, svds
+
         rng = np.random.default_rng(0)
-        if (unit := np.abs(self.forward(rng.normal(size=columns))).max()) == 0:
+        unit = np.abs(self.forward(rng.normal(size=self.shape[1]))).max()
+        if unit == 0:
             return 0.0
         scaled = LinearOperator(  # svds squares K, which could overflow
             self.shape,
@@ -89,10 +86,12 @@ class Operator:
             rmatvec=lambda y: self.adjoint(y.ravel()) / unit,
             dtype=float,
         )
-        start = rng.normal(size=min(rows, columns))
+        # A random start cannot be caught on a lesser singular vector, as all ones can.
+        start = rng.normal(size=min(self.shape))
         largest = partial(svds, scaled, 1, v0=start, return_singular_vectors=False)
+        most_restarts = 50 + 500_000 // max(self.shape)  # a small K can afford more
         try:
-            return float(unit * largest(tol=1e-4, maxiter=50 + 500_000 // max(self.shape))[0])
+            return float(unit * largest(tol=1e-4, maxiter=most_restarts)[0])
         except ArpackNoConvergence:
             safe = float(unit * largest(tol=0.03)[0]) * 1.002  # svds squares its tolerance
         if self.matrix is None:

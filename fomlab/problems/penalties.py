@@ -1,5 +1,7 @@
 """Convex terms with kinks, which a method meets only through their proximal map."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -27,7 +29,25 @@ class OwnPenalty(Penalty):
 
 
 def L1(weight: ArrayLike) -> Penalty:
-    """The penalty Σ weight·|xᵢ|, which sets entries to zero. `weight` may be a vector too."""
+    """The ℓ1 penalty of the lasso, which sets some entries of the minimizer to exactly zero.
+
+    Parameters
+    ----------
+    weight : float or array
+        The penalty is the sum of this weight times each entry's absolute value. Give one weight
+        for all entries, or one for each.
+
+    Returns
+    -------
+    pair of functions
+        The penalty's value, and its proximal map, which is soft thresholding. Pass the pair to
+        `Objective` as its penalty.
+
+    Examples
+    --------
+    >>> fl.L1(0.5).prox(np.array([2.0, 0.3, -1.0]), 1).tolist()
+    [1.5, 0.0, -0.5]
+    """
     w = inputs.vector("weight", weight)
     inputs.nonnegative("weight", w.min())
 

@@ -1,14 +1,16 @@
 """Images as arrays of floats in [0, 1]: samples, noise, and a measure of quality."""
 
+from __future__ import annotations
+
 import gzip
 import math
 import warnings
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PIL import Image
 
 from fomlab import inputs
 from fomlab.inputs import Array
@@ -30,38 +32,84 @@ def as_image(name: str, image: ArrayLike) -> Array:
             f"{name} has shape {values.shape}, but its channels should come last. "
             f"np.moveaxis({name}, 0, -1) puts them there."
         )
-    inputs.finite(name, values).flags.writeable = True
+    inputs.finite(name, values)
+    values.flags.writeable = True
     kind = np.asarray(image).dtype
-    white = 1 if kind.kind not in "iu" else 65535 if kind.str[1:] == "u2" else 255
+    white = _white(kind)
     if white > 1 and values.max() == 1:
         warnings.warn(
             f"{name} holds integers, so its 1 is read as 1/{white}. Use floats for white.",
             stacklevel=3,
         )
-    if values.min() < -1e-9 or values.max() > white + 1e-9:
+    if values.min() < -1e-9 or values.max() > white + 1e-9:  # more than rounding
         raise ValueError(
             f"{name} should lie between 0 and {white}, as its type is {kind}, but runs from "
             f"{values.min():g} to {values.max():g}. Scale it to floats in [0, 1]."
         )
     values /= white  # in place, as a photograph takes hundreds of megabytes
-    np.clip(values, 0, 1, out=values).flags.writeable = False
+    np.clip(values, 0, 1, out=values)
+    values.flags.writeable = False
     return values
 
 
+def _white(kind: np.dtype[Any]) -> int:
+    """The value of a white pixel, in an array of this type."""
+    if kind.kind == "u" and kind.itemsize == 2:
+        return 65535
+    return 255 if kind.kind in "iu" else 1
+
+
 def salt_and_pepper(image: ArrayLike, share: float = 0.25, seed: int = 0) -> Array:
-    """The image with about this share of its pixels turned black or white at random."""
+    """Add salt-and-pepper noise to an image: turn some of its pixels black or white.
+
+    Parameters
+    ----------
+    image : array
+        A gray or color image, as floats in [0, 1] or as integers.
+    share : float, optional
+        The probability that a pixel is hit.
+    seed : int, optional
+        The same seed hits the same pixels.
+
+    Returns
+    -------
+    array
+        A noisy copy, as floats in [0, 1].
+
+    Examples
+    --------
+    >>> noisy = fl.salt_and_pepper(np.full((100, 100), 0.5), share=0.2)
+    >>> np.unique(noisy).tolist(), round(float(np.mean(noisy != 0.5)), 1)
+    ([0.0, 0.5, 1.0], 0.2)
+    """
     noisy = as_image("image", image).copy()
     share = inputs.number("share", share, "between 0 and 1", lambda v: 0 <= v <= 1)
-    hit, salt = np.random.default_rng(inputs.whole("seed", seed, 0)).random(
-        (2, *noisy.shape[:2])
-    )
+    rng = np.random.default_rng(inputs.whole("seed", seed, 0))
+    hit, salt = rng.random((2, *noisy.shape[:2]))
     noisy[hit < share] = 0
     noisy[(hit < share) & (salt < 0.5)] = 1
     return noisy
 
 
 def psnr(image: ArrayLike, clean: ArrayLike) -> float:
-    """The peak signal-to-noise ratio in decibels: ten more is a tenth the squared error."""
+    """The peak signal-to-noise ratio (PSNR) of an image, against a clean one.
+
+    Parameters
+    ----------
+    image, clean : array
+        Two images of one shape, as floats in [0, 1] or as integers.
+
+    Returns
+    -------
+    float
+        The ratio in decibels. Ten more means a tenth of the mean squared error. It is infinite
+        if the images are equal.
+
+    Examples
+    --------
+    >>> round(fl.psnr(np.full((4, 4), 0.1), np.zeros((4, 4))), 1)
+    20.0
+    """
     a, b = as_image("image", image), as_image("clean", clean)
     if a.shape != b.shape:
         raise ValueError(f"image and clean should have one shape, not {a.shape} and {b.shape}.")
@@ -70,19 +118,37 @@ def psnr(image: ArrayLike, clean: ArrayLike) -> float:
 
 
 def sample_image(name: str = "portrait", size: int = 256) -> Array:
-    """A square gray test picture: "portrait", "mri" or "shapes".
+    """A square gray picture to experiment on.
 
-    The portrait of Grace Hopper and the MRI slice are matplotlib's sample data.
+    Parameters
+    ----------
+    name : str, optional
+        "portrait" is a photograph of Grace Hopper, and "mri" a slice of a scan. Both are
+        matplotlib's sample data. "shapes" has discs of several sizes, a square and a thin bar.
+    size : int, optional
+        The number of pixels along each side.
+
+    Returns
+    -------
+    array
+        The picture, as floats in [0, 1].
+
+    Examples
+    --------
+    >>> fl.sample_image("shapes", 64).shape
+    (64, 64)
     """
     size = inputs.whole("size", size)
     if inputs.one_of("name", name, ["portrait", "mri", "shapes"]) == "shapes":
         return _shapes(size)
+    from PIL import Image  # here, since it is slow to load
+
     matplotlib = find_spec("matplotlib")
     assert matplotlib and matplotlib.origin
     folder = Path(matplotlib.origin).parent / "mpl-data" / "sample_data"
     if name == "portrait":
         with Image.open(folder / "grace_hopper.jpg") as photo:
-            picture = photo.crop((56, 10, 456, 410))
+            picture = photo.crop((56, 10, 456, 410))  # a square around the face
     else:
         scan = np.frombuffer(gzip.decompress((folder / "s1045.ima.gz").read_bytes()), ">u2")
         picture = Image.fromarray((scan.reshape(256, 256) / scan.max() * 255).astype(np.uint8))

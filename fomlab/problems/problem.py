@@ -14,27 +14,31 @@ from fomlab.inputs import Array
 from fomlab.support.text import legible, printable
 
 Point = Any  # an array, or for a saddle problem a pair of arrays
+SPARE_DRAWS = 2048  # drawing in bulk is quicker, and gives the same stream
 
 
 class Meter:
     """One run's account with the oracle: its count of calls and its stream of noise."""
 
     def __init__(self, variance: float = 0.0, seed: int = 0, batch: int = 0) -> None:
-        self.variance, self.seed, self.batch, self.calls = variance, seed, batch, 0
+        self.variance = variance
+        self.seed = seed
+        self.batch = batch
+        self.calls = 0
         self.rng = np.random.default_rng(seed)
-        self._draws, self._used = np.empty(0), 0
+        self._draws = np.empty(0)
+        self._used = 0  # of those draws
 
     def blur(self, answer: Array) -> Array:
         """`answer`, a vector, with fresh noise added to each entry."""
         if not self.variance:
             return answer
-        first, self._used = self._used, self._used + answer.size
-        if (
-            self._used > self._draws.size
-        ):  # drawing in bulk is quicker, and gives the same stream
-            fresh = self.rng.normal(0, math.sqrt(self.variance), answer.size + 2048)
-            self._draws = np.concatenate([self._draws[first:], fresh])
-            first, self._used = 0, answer.size
+        if self._used + answer.size > self._draws.size:
+            fresh = self.rng.normal(0, math.sqrt(self.variance), answer.size + SPARE_DRAWS)
+            self._draws = np.concatenate([self._draws[self._used :], fresh])
+            self._used = 0
+        first = self._used
+        self._used += answer.size
         return answer + self._draws[first : self._used]
 
     def charge(self, answer: Array, calls: int = 1) -> Array:
@@ -98,10 +102,21 @@ class Problem(ABC):
         return self.meter.variance > 0 or self.meter.batch > 0
 
     def with_noise(self, variance: float, seed: int = 0) -> Self:
-        """This problem, with Gaussian noise of this variance in each entry of its oracle.
+        """This problem, with Gaussian noise added to each answer of its oracle.
 
-        Every run replays the stream that `seed` names. Gaps stay exact. The new noise
-        replaces any that the problem had, batches too.
+        The new noise replaces any that the problem had, batches too.
+
+        Parameters
+        ----------
+        variance : float
+            The variance of the noise in each entry.
+        seed : int, optional
+            It names the stream of noise, which every run replays.
+
+        Returns
+        -------
+        problem
+            A copy. Its gaps stay exact, and its runs have no bound.
         """
         twin = copy.copy(self)
         twin.meter = Meter(
@@ -118,9 +133,12 @@ class Problem(ABC):
 
     @legible
     def __repr__(self) -> str:
-        variance, batch = self.meter.variance, self.meter.batch
-        noise = [
-            f"batches of {batch}" if batch else f"noise of variance {variance:g}"
-        ] * self.noisy
-        read = self.source and f"; {self.source}"
-        return printable(f"{self.name}: {', '.join(self._facts() + noise)}{read}")
+        facts = self._facts()
+        if self.meter.batch:
+            facts.append(f"batches of {self.meter.batch}")
+        elif self.meter.variance:
+            facts.append(f"noise of variance {self.meter.variance:g}")
+        text = f"{self.name}: {', '.join(facts)}"
+        if self.source:
+            text += f"; {self.source}"
+        return printable(text)

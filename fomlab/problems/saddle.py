@@ -1,5 +1,7 @@
 """The template of the primal-dual methods."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from typing import Any
 
@@ -18,16 +20,39 @@ from fomlab.support.labels import labels, require_order
 
 
 class Saddle(ConvexConcave):
-    """min over x, max over y, of ⟨Kx, y⟩ + f(x) + g(x) − h*(y).
+    """A saddle-point problem: min over x, max over y, of ⟨Kx, y⟩ + f(x) + g(x) − h*(y).
 
-    K: a dense or sparse matrix, or anything with `shape`, `matvec` and `rmatvec`.
-    g, h_star: each is a domain to stay in, such as `Simplex(3)`; or a proximal map, a
-        function of (v, t) that returns the u minimizing t·g(u) + ‖u − v‖²/2; or None for zero.
-    f: a smooth `Objective` in x. Only its gradient and its smoothness are used.
-    norm: K's largest singular value, if you know it. Otherwise it is computed.
-    start, gap: as for `ConvexConcave`.
+    This is the form that the primal-dual methods solve, such as `pda`. Each product with K or
+    its transpose counts as one oracle call.
 
-    Each product with K or its transpose is one oracle call, and gets its own noise.
+    Parameters
+    ----------
+    K : matrix
+        Dense or sparse, or any operator with a "shape", a "matvec" and an "rmatvec".
+    g, h_star : domain or function, optional
+        The convex terms in x and in y. Each is a domain to stay in, such as `Simplex(3)`, or
+        its proximal map: a function of (v, t) that returns the u that minimizes
+        t·g(u) + ‖u − v‖²/2. By default it is zero.
+    f : Objective, optional
+        A smooth term in x. Only its gradient and its smoothness enter the steps.
+    start : (array, array), optional
+        The first x and y. By default, the domains' centers, or zeros.
+    norm : float, optional
+        K's largest singular value, if you know it. Otherwise it is computed.
+    gap : function, optional
+        The duality gap as a function of x and y, as for `ConvexConcave`.
+    name : str, optional
+        What reprs and errors call the problem.
+
+    Examples
+    --------
+    Least squares, ‖Kx − b‖²/2, with x kept in a box:
+
+    >>> K, b = np.array([[2.0, 0], [0, 1]]), np.array([1.0, 3])
+    >>> problem = fl.Saddle(K, g=fl.Box(2, 0, 1), h_star=lambda v, t: (v - t * b) / (1 + t))
+    >>> x, y = fl.run(fl.pda(problem), steps=200).last.point
+    >>> x.round(3).tolist()
+    [0.5, 1.0]
     """
 
     kind = "a Saddle or a game, which has a matrix K"
@@ -45,11 +70,16 @@ class Saddle(ConvexConcave):
         gap: Callable[[Array, Array], float] | None = None,
         name: str = "saddle problem",
     ) -> None:
-        self.K, self.f = Operator.of("K", K), f
-        self._norm = None if norm is None else inputs.nonnegative("norm", norm)
+        self.K = Operator.of("K", K)
+        self.f = f
+        self._norm = inputs.optional(inputs.nonnegative, "norm", norm)
         rows, columns = self.K.shape
-        if norm is not None and norm < (least := self.K.stretch()) * (1 - 1e-9):
-            raise ValueError(f"norm should be at least {least:.4g}, as K shows, not {norm}.")
+        if norm is not None:
+            least = self.K.stretch()
+            if norm < least * (1 - 1e-9):  # an orthogonal K stretches by its norm, to rounding
+                raise ValueError(
+                    f"norm should be at least {least:.4g}, as K shows, not {norm}."
+                )
         if f is not None:
             if not isinstance(f, Objective):
                 raise TypeError(f"f should be an Objective, not a {type(f).__name__}.")
@@ -58,7 +88,8 @@ class Saddle(ConvexConcave):
                     f"f should be a noiseless Objective on Space({columns}), to match K's "
                     "columns. A constraint or a penalty belongs in g, and noise on the Saddle."
                 )
-        X, Y = _side("g", g, columns, "columns"), _side("h_star", h_star, rows, "rows")
+        X = _side("g", g, columns, "columns")
+        Y = _side("h_star", h_star, rows, "rows")
         x_labels = labels(K, 1)
         y_labels = labels(K, 0)
         require_order("g", X.labels, "K's columns", x_labels)

@@ -16,8 +16,10 @@ EXPONENT, TOTAL, FIRST = range(3)
 
 @kernel
 def _blend(means: Array, ledger: Array, z: Array, t: int, weight: float, cap: float) -> None:
+    """Mix step t's point z into each mean, and bring the ledger up to that step."""
     for i in range(len(means)):
         if t > 1:
+            # w_(t−1)/w_t, by which all earlier weights shrink beside the new one.
             fade = max(math.exp(ledger[EXPONENT, i] * math.log1p(-1 / t)), 1 / cap)
             ledger[TOTAL, i] *= fade
             ledger[FIRST, i] *= fade
@@ -35,9 +37,12 @@ class Averages:
     """
 
     def __init__(self, problem: Problem, exponents: Sequence[float]) -> None:
-        self._pack, self._start = problem.pack, problem.pack(problem.start)
+        self._pack = problem.pack
+        self._start = problem.pack(problem.start)
         self._means = np.zeros((len(exponents), self._start.size))
-        self._ledger = np.array([exponents, [0] * len(exponents), [1] * len(exponents)], float)
+        self._ledger = np.zeros((3, len(exponents)))
+        self._ledger[EXPONENT] = exponents
+        self._ledger[FIRST] = 1
         self._anchor: Array | None = None
         self._count = 0
 
@@ -53,9 +58,10 @@ class Averages:
         """The averages so far, one in each row."""
         if self._anchor is None:
             return self._means
-        _, total, first = self._ledger[:, :, None]
-        pull = self._anchor * first
-        return self._means + pull / (pull + total) * (self._start - self._means)
+        total = self._ledger[TOTAL, :, None]
+        start_weight = self._anchor * self._ledger[FIRST, :, None]
+        start_share = start_weight / (start_weight + total)
+        return self._means + start_share * (self._start - self._means)
 
     def totals(self) -> list[list[float]]:
         """S_T/w_T and w₁/w_T, with a column for each q."""

@@ -1,4 +1,4 @@
-"""Run a method, or follow a flow."""
+"""Run a method."""
 
 from collections.abc import Container, Iterable
 from contextlib import closing
@@ -7,16 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from fomlab import inputs
-from fomlab.dynamics.flow import Flow
 from fomlab.dynamics.method import Method, as_method
-from fomlab.inputs import Array
-from fomlab.problems.objective import Objective
-from fomlab.running.audit import WATCHED, Audit, warn_of
+from fomlab.running.audit import warn_of
 from fomlab.running.recorder import Recorder
 from fomlab.running.stopping import Stop, Watch, diagnose, squared_size
-from fomlab.running.straying import Strays
-from fomlab.running.trace import Curve, Trace
+from fomlab.running.trace import Trace
 from fomlab.support.progress import progress
+
+RECORDS = 100  # by default: enough for a smooth curve on log axes
 
 
 def run(
@@ -28,19 +26,44 @@ def run(
     path: bool = False,
     tol: float | None = None,
 ) -> Trace:
-    """Take `steps` steps of a method, from its start, and return their `Trace`.
+    """Run a method from its problem's start, and record its gaps.
 
-    q: one or more exponents, each ≥ 0. For each, also track the average of the iterates
-        with weights t**q.
-    record: about how many log-spaced steps to record (100), or a list of step numbers.
-        The final step is always recorded.
-    path: keep the recorded points too. Unless `record` is given, record every step.
-    tol: stop at the first recorded step where some gap is at most this.
+    A run that cannot go on ends early, sets `trace.diverged` and prints the reason. If it
+    contradicts what you claimed of the problem, it warns and fills `trace.doubts`.
 
-    A run that cannot go on ends early, with `trace.diverged` set and its records intact.
-    If its path contradicts what was claimed, it warns and fills `trace.doubts`.
+    Parameters
+    ----------
+    method : Method
+        A method on a problem, such as `gd(problem)`.
+    steps : int, optional
+        How many steps to take.
+    q : float or list of floats, optional
+        Exponents, each 0 or more. For each, also track the average of the iterates with
+        weights t^q, as `trace.average[q]`. The plain average has q = 0.
+    record : int or list of ints, optional
+        About how many steps to record, evenly spread on a log axis, or the step numbers
+        themselves. The default is 100. The final step is always recorded.
+    path : bool, optional
+        Keep the recorded points too. Unless `record` is given, every step is then recorded.
+    tol : float, optional
+        Stop at the first recorded step at which some gap is at most this.
+
+    Returns
+    -------
+    Trace
+        The gaps, bounds and final points, as NumPy arrays.
+
+    Examples
+    --------
+    >>> trace = fl.run(fl.gd(fl.quadratic()), steps=20, q=1)
+    >>> trace
+    gd on quadratic(10), at step 20: gap f(x) − f* = 0.000739 (bound 0.05)
+      average with q = 1: 0.00371
+    >>> trace.last.point.round(3).tolist()
+    [0.122, 0.0]
     """
-    method, steps = as_method(method), inputs.whole("steps", steps)
+    method = as_method(method)
+    steps = inputs.whole("steps", steps)
     marks = marks_for(steps, record, path)
     if tol is not None:
         tol = inputs.nonnegative("tol", tol)
@@ -49,8 +72,10 @@ def run(
     recorder = Recorder(method, exponents(q), path)
     with np.errstate(all="ignore"):
         stop = _take_steps(method, steps, recorder, marks, tol)
-        if recorder.count > recorder.recorded and not recorder.write():
-            stop = stop or diagnose(method, recorder.count, recorder.latest)
+        if recorder.count > recorder.recorded:  # the final step is always recorded
+            written = recorder.write()
+            if not written and stop is None:
+                stop = diagnose(method, recorder.count, recorder.latest)
         if recorder.count == 0 and stop is None:
             raise ValueError(
                 f"{method.name} should yield at least one point, but yielded none."
@@ -67,26 +92,25 @@ def _take_steps(
     problem = method.problem.fork(method.problem.start)
     watch = Watch(method.problem)
     moves = progress(method.steps_on(problem), steps, method.name, tol, recorder.least_gap)
-    k = 0
     with closing(moves):
         try:
             for k, step in enumerate(moves, 1):
                 flat = problem.pack(step.point)
-                if not squared_size(flat) <= watch.limit and watch.must_stop(flat):
-                    if np.isfinite(flat).all():
+                # A size of NaN is not within the limit either.
+                if not squared_size(flat) <= watch.limit:
+                    if not np.isfinite(flat).all():
+                        return diagnose(method, k, recorder.latest)
+                    if watch.has_diverged(flat):
                         return Stop(k)
-                    break
                 recorder.see(step, flat, problem.meter.calls)
                 if k in marks:
                     if not recorder.write():
-                        break
+                        return diagnose(method, k, recorder.latest)
                     if tol is not None and recorder.least_gap() <= tol:
-                        return None
-            else:
-                return None
+                        break
         except OverflowError:  # plain Python floats raise where NumPy's turn infinite
-            k = recorder.count + 1
-    return diagnose(method, k, recorder.latest)
+            return diagnose(method, recorder.count + 1, recorder.latest)
+    return None
 
 
 def reweight(
@@ -96,10 +120,30 @@ def reweight(
     record: int | Iterable[int] | None = None,
     path: bool = False,
 ) -> Trace:
-    """The trace that the same run would have left with other averaging exponents.
+    """Average a finished run's iterates with other weights, without running it again.
 
-    The method does not run again, so `trace` must hold every step: use `path=True`.
-    The arguments are those of `run`.
+    Parameters
+    ----------
+    trace : Trace
+        A run that kept every step: use `path=True`, and no `record`.
+    q : float or list of floats
+        The new exponents. The average for each has the weights t^q.
+    record : int or list of ints, optional
+        Which steps to record, as for `run`.
+    path : bool, optional
+        Keep the recorded points too.
+
+    Returns
+    -------
+    Trace
+        What `run` would have returned with these exponents.
+
+    Examples
+    --------
+    >>> trace = fl.run(fl.pda(fl.small_game("lopsided")), steps=100, path=True)
+    >>> average = fl.reweight(trace, q=[0, 2]).average
+    >>> bool(average[2].gap[-1] < average[0].gap[-1] / 10)
+    True
     """
     if not isinstance(trace, Trace) or trace._replay is None:
         raise ValueError(
@@ -118,74 +162,15 @@ def exponents(q: float | Iterable[float]) -> list[float]:
 def marks_for(steps: int, record: int | Iterable[int] | None, path: bool) -> Container[int]:
     """The step numbers to record."""
     if record is None:
-        record = steps if path else 100
+        record = steps if path else RECORDS
     if isinstance(record, Iterable):
         return {inputs.whole("record", k) for k in record}
     wanted = inputs.whole("record", record)
     if wanted >= steps:
         return range(steps + 1)
-    marks = {10**power for power in range(len(str(steps)))}
+    marks = {10**power for power in range(len(str(steps)))}  # so that step 100 can be looked up
     k = 1.0
     for left in range(wanted - 1, 0, -1):  # geometric, but never less than one step apart
         k = max(k + 1, k * (steps / k) ** (1 / left))
         marks.add(round(k))
     return marks
-
-
-def follow(flow: Flow | Method, until: float, *, samples: int = 400) -> Trace:
-    """Integrate a flow, or a method's flow, up to the time `until`.
-
-    The `Trace` holds the gap and the path at evenly spaced times after 0.
-    """
-    flow = as_flow(flow)
-    numbers = np.arange(1, (samples := inputs.whole("samples", samples)) + 1)
-    times = inputs.positive("until", until) * numbers / len(numbers)
-    problem = flow.problem
-    points = flow.points(times)
-    with np.errstate(all="ignore"):
-        gaps = np.array([problem.gap(problem.unpack(point)) for point in points])
-        strays = Strays(problem)
-        strays.add(points)
-        outside = strays.outside()
-
-        audit = Audit(problem, "sample")
-        audit.test_domain("The point", numbers, outside)
-        if not outside.any():  # the problem claims nothing of points outside its domain
-            watched = [k for k in sorted(WATCHED | {samples}) if k <= samples]
-            audit.test_claims({k: points[k - 1] for k in watched})
-            audit.test_minimum(gaps, points[-1])
-        gaps = audit.certified(gaps, outside)
-        bound = None if audit.voids_every_theorem else _flow_bound(flow, times)
-        if audit.breaks(bound, numbers, gaps, points[-1]):
-            bound = None
-    warn_of(audit.doubts)
-    return Trace(
-        name=flow.name,
-        problem=problem,
-        steps=numbers,
-        time=times,
-        calls=None,
-        last=Curve(gaps, bound, problem.unpack(points[-1]), problem.unpack(points)),
-        doubts=audit.doubts,
-        _remarks=tuple(audit.remarks),
-    )
-
-
-def _flow_bound(flow: Flow, times: Array) -> Array | None:
-    """D(x*, x₀)/α(t), if the flow has that theorem and the problem knows enough for it."""
-    problem = flow.problem
-    if not (flow.alpha and isinstance(problem, Objective) and problem.gap_is_exact):
-        return None
-    factor, power = flow.alpha
-    distance = problem.distance
-    return distance / (factor * times**power) if distance < np.inf else None
-
-
-def as_flow(flow: object) -> Flow:
-    if isinstance(flow, Method):
-        return flow.flow()
-    if not isinstance(flow, Flow):
-        raise TypeError(
-            "flow should be a flow on a problem, such as fl.gradient_flow(problem)."
-        )
-    return flow

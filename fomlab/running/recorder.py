@@ -1,6 +1,7 @@
 """Take notes during a run, and turn them into a trace."""
 
 import copy
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,28 +20,50 @@ from fomlab.running.trace import ByExponent, Curve, Trace
 
 
 class Recorder:
-    """It sees every step, and writes down the gaps when told to."""
+    """It sees every step, and writes down the gaps when told to.
+
+    A run has several curves: its iterates first, and then an average for each exponent.
+    """
 
     def __init__(self, method: Method, exponents: Sequence[float], keep_path: bool) -> None:
-        self.method, self.problem, self.exponents = method, method.problem, exponents
-        self.latest = self.problem.pack(self.problem.start).copy()
+        self.method = method
+        self.problem = method.problem
+        self.exponents = exponents
+        self.keep_path = keep_path
         self.averages = Averages(self.problem, exponents)
-        self.count, self.step, self.calls = 0, Step(None, 0.0), 0
-        self.clocks: list[tuple[int, float, int, float]] = []
+
+        # The latest step that was seen.
+        self.count = 0
+        self.step = Step(None, 0.0)
+        self.latest = self.problem.pack(self.problem.start).copy()
+        self.calls_so_far = 0
+
+        # An entry for each record.
+        self.steps: list[int] = []
+        self.times: list[float] = []
+        self.calls: list[int] = []
+        self.claimed_bounds: list[float] = []
         self.gaps: list[list[float]] = []
         self.totals: list[list[list[float]]] = []
-        self.path: list[Array] | None = [] if keep_path else None
-        self.tape: list[tuple[Step, int]] = []
-        self.watched: dict[int, Array] = {}
-        self.watch = frozenset() if self.problem.vouched else WATCHED
-        self.strays = Strays(self.problem)
+        self.path: list[Array] = []
+        self.tape: list[Step] = []  # kept with the path, for `reweight`
+
+        # Each curve's point at the latest record, one in each row.
         self.points = np.tile(self.latest, (1 + len(exponents), 1))
 
+        # For the audit.
+        self.watched: dict[int, Array] = {}
+        self.watched_steps = frozenset() if self.problem.vouched else WATCHED
+        self.strays = Strays(self.problem)
+
     def see(self, step: Step, flat: Array, calls: int) -> None:
-        self.count, self.step, self.calls = self.count + 1, step, calls
+        """Take in the next step, whose packed point is `flat`."""
+        self.count += 1
+        self.step = step
+        self.calls_so_far = calls
         # Packing a pair copies it. A lone array is the method's own, which may yet change it.
         self.latest = flat if type(step.point) is tuple else flat.copy()
-        if self.count in self.watch:
+        if self.count in self.watched_steps:
             self.watched[self.count] = self.latest
         if self.exponents:
             self.averages.add(step, flat)
@@ -52,19 +75,21 @@ class Recorder:
             gaps = [self.problem.gap(point) for point in points]
         except OverflowError:  # plain Python floats raise where NumPy's turn infinite
             return False
-        if not -np.inf < gaps[0] < np.inf:
+        if not math.isfinite(gaps[0]):
             return False
         self.points = points
         self.strays.add(points)
-        self.clocks.append((self.count, self.step.time, self.calls, self.step.bound))
+        self.steps.append(self.count)
+        self.times.append(self.step.time)
+        self.calls.append(self.calls_so_far)
+        self.claimed_bounds.append(self.step.bound)
         self.gaps.append(gaps)
-        self.totals.append(self.averages.totals())
-        if self.path is not None:
+        if self.exponents:
+            self.totals.append(self.averages.totals())
+        if self.keep_path:
             self.path.append(points)
             sample = copy.deepcopy(self.step.sample)
-            self.tape.append(
-                (self.step._replace(point=points[0], sample=sample, plane=None), self.calls)
-            )
+            self.tape.append(self.step._replace(point=points[0], sample=sample, plane=None))
         return True
 
     def least_gap(self) -> float:
@@ -74,51 +99,40 @@ class Recorder:
     @property
     def recorded(self) -> int:
         """The last step that was written down, or 0."""
-        return self.clocks[-1][0] if self.clocks else 0
+        return self.steps[-1] if self.steps else 0
 
     def trace(self, stop: Stop | None) -> Trace:
-        """Audit the records, and hand them over. They have a curve in each row."""
-        numbers, time, calls, claimed = np.reshape(self.clocks, (-1, 4)).T
-        steps = numbers.astype(int)
+        """Audit the records, and hand them over."""
+        steps = np.array(self.steps, dtype=int)
+        # These two tables have a row for each curve, and a column for each record.
         shape = len(steps), len(self.points)
-        gaps = np.reshape(self.gaps, shape).T
+        gaps = np.array(self.gaps, dtype=float).reshape(shape).T
         outside = self.strays.outside().reshape(shape).T
+
         audit = self._audit(steps, gaps, outside)
         gaps = audit.certified(gaps, outside)
-
-        bounds: list[Array | None] = [None] * len(self.points)
-        if len(steps):
-            bounds = [audit.method_bound(self.method, steps, claimed)]
-            bounds += [audit.method_bound(self.method, t, None) for t in self._tallies(steps)]
-        for bound, gap, point in zip(bounds, gaps, self.points, strict=True):
-            if audit.breaks(bound, steps, gap, point):  # then none of them is to be trusted
-                bounds = [None] * len(self.points)
-                break
-
-        last, *averages = self._curves(gaps, bounds)
-        every_step_is_kept = self.tape and len(self.tape) == self.recorded
+        last, *averages = self._curves(gaps, self._bounds(audit, steps, gaps))
         return Trace(
             name=self.method.name,
             problem=self.problem,
             steps=steps,
-            time=time,
-            calls=calls.astype(int),
+            time=np.array(self.times, dtype=float),
+            calls=np.array(self.calls, dtype=int),
             last=last,
             average=ByExponent(zip(self.exponents, averages, strict=True)),
             doubts=audit.doubts,
             _stop=stop,
-            _replay=_replay(self.method, self.tape) if every_step_is_kept else None,
+            _replay=self._replay(),
             _remarks=tuple(audit.remarks),
         )
 
-    def _audit(self, steps: NDArray[np.int_], gaps: Array, outside: NDArray[np.bool_]) -> Audit:
+    def _audit(self, steps: NDArray[Any], gaps: Array, outside: NDArray[np.bool_]) -> Audit:
         audit = Audit(self.problem)
-        if not len(steps):
-            return audit
-        audit.test_domain("The point", steps, outside[0])
-        for q, strayed in zip(self.exponents, outside[1:], strict=True):
-            audit.test_domain(f"The average with q = {q:g}", steps, strayed)
-        if not outside.any():  # the problem claims nothing of points outside its domain
+        if outside.any():  # the problem claims nothing of such points, so it is not tested
+            audit.test_domain("The point", steps, outside[0])
+            for q, strayed in zip(self.exponents, outside[1:], strict=True):
+                audit.test_domain(f"The average with q = {q:g}", steps, strayed)
+        elif self.steps:
             points = {k: point for k, point in self.watched.items() if k < self.recorded}
             points[self.recorded] = self.points[0]
             best = int(gaps[:, -1].argmin())
@@ -126,28 +140,41 @@ class Recorder:
             audit.test_minimum(gaps, self.points[best])
         return audit
 
-    def _tallies(self, steps: NDArray[Any]) -> list[Tally]:
-        if not self.exponents:
-            return []
-        totals = np.array(self.totals).T
-        return [
-            Tally(steps, q, 1 / total, self.averages.anchor * first / total)
-            for q, (total, first) in zip(self.exponents, totals, strict=True)
-        ]
+    def _bounds(self, audit: Audit, steps: NDArray[Any], gaps: Array) -> list[Array | None]:
+        """Each curve's bound. If a gap exceeds one of them, none is to be trusted."""
+        no_bounds: list[Array | None] = [None] * len(self.points)
+        if not self.steps:
+            return no_bounds
+        claimed = np.array(self.claimed_bounds, dtype=float)
+        bounds = [audit.method_bound(self.method, steps, claimed)]
+        for tally in self._tallies(steps):
+            bounds.append(audit.method_bound(self.method, tally, None))
+        for bound, gap, point in zip(bounds, gaps, self.points, strict=True):
+            if audit.breaks(bound, steps, gap, point):
+                return no_bounds
+        return bounds
+
+    def _tallies(self, steps: NDArray[Any]) -> Iterator[Tally]:
+        by_exponent = np.array(self.totals).T
+        for q, (total, first) in zip(self.exponents, by_exponent, strict=True):
+            yield Tally(steps, q, latest=1 / total, anchor=self.averages.anchor * first / total)
 
     def _curves(self, gaps: Array, bounds: list[Array | None]) -> Iterator[Curve]:
         unpack = self.problem.unpack
-        paths = None if self.path is None else np.reshape(self.path, (-1, *self.points.shape))
+        paths = np.array(self.path).reshape(-1, *self.points.shape)
         for i, point in enumerate(self.points):
-            path = None if paths is None else unpack(paths[:, i])
+            path = unpack(paths[:, i]) if self.keep_path else None
             yield Curve(gaps[i], bounds[i], unpack(point), path)
 
+    def _replay(self) -> Method | None:
+        """The method with its theorem, but reading its steps off the tape, if that has all."""
+        if not self.tape or len(self.tape) < self.recorded:
+            return None
+        tape = list(zip(self.tape, self.calls, strict=True))
 
-def _replay(method: Method, tape: list[tuple[Step, int]]) -> Method:
-    """The method, with its theorem, but reading its steps off the tape."""
+        def update(problem: Problem, **_: object) -> Iterator[Step]:
+            for step, calls in tape:
+                problem.meter.calls = calls
+                yield step
 
-    def update(problem: Problem, **_: object) -> Iterator[Step]:
-        for step, problem.meter.calls in tape:
-            yield step
-
-    return replace(method, theory=replace(method.theory, update=update))
+        return replace(self.method, theory=replace(self.method.theory, update=update))

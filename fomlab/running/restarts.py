@@ -15,40 +15,73 @@ def restart(
     when: Callable[[Point, Point], bool] | None = None,
     q: float | None = None,
 ) -> Method:
-    """A method that forgets its past now and then, and begins again where it stands.
+    """Restart a method now and then: it forgets its past, and begins again where it stands.
 
-    every: restart after this many steps.
-    when: restart if `when(previous, current)` is true of two points in a row. With
-        neither `every` nor `when`, restart whenever the gap rises.
-    q: report the average since the last restart, with weights t**q, and restart from it.
+    With neither `every` nor `when`, it restarts whenever the gap rises (an adaptive restart).
+    The time, the count of oracle calls and the noise run on through restarts.
 
-    The clock, the count of calls and the noise run on through restarts. No bound is shown.
+    Parameters
+    ----------
+    method : Method
+        A method on a problem, such as `agd(problem)`.
+    every : int, optional
+        Restart after this many steps.
+    when : function, optional
+        Restart if `when(previous, current)` is true of two points in a row.
+    q : float, optional
+        Report the average since the last restart, with weights t^q, and restart from it.
+
+    Returns
+    -------
+    Method
+        To be passed to `run`. It has no bound.
+
+    Examples
+    --------
+    >>> method = fl.agd(fl.quadratic(100))
+    >>> plain = fl.run(method, steps=300).last.gap[-1]
+    >>> restarted = fl.run(fl.restart(method, every=50), steps=300).last.gap[-1]
+    >>> bool(restarted < plain / 100)
+    True
     """
     inner = as_method(method)
-    period = None if every is None else inputs.whole("every", every)
-    exponent = None if q is None else inputs.nonnegative("q", q)
-    test = None if when is None else inputs.function("when", when)
-    if period is None and test is None:
+    if every is not None:
+        every = inputs.whole("every", every)
+    if q is not None:
+        q = inputs.nonnegative("q", q)
 
-        def test(previous: Point, current: Point) -> bool:
-            return inner.problem.gap(current) > inner.problem.gap(previous)
+    def gap_rose(previous: Point, current: Point) -> bool:
+        return inner.problem.gap(current) > inner.problem.gap(previous)
+
+    if when is not None:
+        inputs.function("when", when)
+    elif every is None:
+        when = gap_rose
 
     def cycles(problem: Problem) -> Iterator[Step]:
-        point, elapsed = problem.start, 0.0
+        point = problem.start
+        elapsed = 0.0
         while True:
             cycle = problem.fork(point, problem.meter)
-            average = None if exponent is None else Averages(cycle, [exponent])
-            for k, step in enumerate(inner.steps_on(cycle), 1):
-                flat = problem.pack(step.point)
-                if average:
-                    average.add(step, flat)
-                    flat = average.means()[0]
-                previous, point = point, problem.unpack(flat.copy())
+            for k, step in enumerate(_reported_steps(inner, cycle, q), 1):
+                previous = point
+                point = step.point
                 yield Step(point, elapsed + step.time, step.plane)
-                if k == period or (test and k > 1 and test(previous, point)):
+                if k == every or (when is not None and k > 1 and when(previous, point)):
                     elapsed += step.time
                     break
             else:
                 return  # the method ran out of steps
 
     return Method(f"restarted {inner.name}", Theory(cycles), inner.problem)
+
+
+def _reported_steps(method: Method, problem: Problem, q: float | None) -> Iterator[Step]:
+    """The method's steps, each with a copy of its point or of the average so far."""
+    average = None if q is None else Averages(problem, [q])
+    for step in method.steps_on(problem):
+        flat = problem.pack(step.point)
+        if average is not None:
+            average.add(step, flat)
+            flat = average.means()[0]
+        yield Step(problem.unpack(flat.copy()), step.time, step.plane)

@@ -44,7 +44,7 @@ def squared_size(flat: Array) -> float:
 
 
 class Watch:
-    """A run must stop if its point is not finite, or is both huge and worse than its start.
+    """A run has diverged if its point is both huge and worse than its start.
 
     A point whose squared size is within `limit` needs no closer look.
     """
@@ -53,10 +53,8 @@ class Watch:
         self.problem = problem
         self.limit = -1.0  # until the first step, whose size counts like the start's
 
-    def must_stop(self, flat: Array) -> bool:
+    def has_diverged(self, flat: Array) -> bool:
         problem = self.problem
-        if not np.isfinite(flat).all():
-            return True
         if self.limit < 0:
             usual = max(1.0, squared_size(problem.pack(problem.start)), squared_size(flat))
             self.limit = min(HUGE**2 * usual, 1e300)  # finite, so that infinity exceeds it

@@ -1,58 +1,69 @@
-"""The decorators for the few loops that NumPy cannot do fast."""
+"""The decorators for the few loops that NumPy cannot do fast.
 
-import pickle
+Numba is slow to load, so nothing imports it until one of those loops is first called.
+"""
+
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, TypeVar
-from zlib import crc32
-
-from numba import njit
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
+from functools import cache, cached_property, update_wrapper
+from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class ForgivingCache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache on disk, in which any fault costs one compile and nothing else.
+class Kernel:
+    """A loop that is compiled on its first call. `__wrapped__` is the plain Python."""
 
-    Damaged machine code would crash the process, and another signature's would give wrong
-    numbers. So each entry carries a checksum, and its own key.
-    """
+    __name__: str
+    __wrapped__: Callable[..., Any]
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
-        try:
-            key = self._index_key(signature, context.codegen())
-            if (entry := self._cache_file.load(key)) is None:
-                return None
-            if crc32(entry["code"]) == entry["checksum"] and entry["key"] == key:
-                return self._impl.rebuild(context, pickle.loads(entry["code"]))
-        except Exception:
-            with suppress(OSError):
-                self.flush()  # so that the fresh code can be saved
-        return None
+    def __init__(self, loop: Callable[..., Any], options: dict[str, Any]) -> None:
+        update_wrapper(self, loop)
+        self.options = options
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        with suppress(Exception):
-            if self._impl.check_cachable(result):
-                self._impl.locator.ensure_cache_path()
-                key = self._index_key(signature, result.codegen)
-                code = dumps(self._impl.reduce(result))
-                self._cache_file.save(key, {"key": key, "code": code, "checksum": crc32(code)})
+    @cached_property
+    def compiled(self) -> Any:
+        """Numba's function. It keeps its machine code on disk, if any folder is writable."""
+        import numba
+
+        _let_kernels_call_kernels()
+        # Divide as NumPy does, since Python's check for zero would stop it from vectorizing.
+        compiled = numba.njit(error_model="numpy", **self.options)(self.__wrapped__)
+        with suppress(RuntimeError):  # no folder is writable, so compile once in each process
+            try:
+                from fomlab.support.caching import ForgivingCache
+
+                compiled._cache = ForgivingCache(self.__wrapped__)
+            except (ImportError, AttributeError, TypeError):  # Numba's private names changed
+                options = self.options | {"cache": True}
+                compiled = numba.njit(error_model="numpy", **options)(self.__wrapped__)
+        return compiled
+
+    def __call__(self, *arguments: Any) -> Any:
+        # Later calls skip this method, which would cost as much as a small kernel itself.
+        # Python looks for __call__ on the class, so each kernel has a class of its own.
+        type(self).__call__ = staticmethod(self.compiled)  # type: ignore[method-assign]
+        return self.compiled(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.__name__  # pickle it by name, as any function is
+
+
+@cache
+def _let_kernels_call_kernels() -> None:
+    from numba import typeof
+    from numba.extending import typeof_impl
+
+    typeof_impl.register(Kernel)(lambda kernel, context: typeof(kernel.compiled))
 
 
 def kernel(loop: F, **options: Any) -> F:
-    """Compile `loop` on its first call, and keep the machine code on disk.
+    """Compile `loop` with Numba on its first call. It takes its arguments by position."""
 
-    It divides as NumPy does, since Python's check for zero would stop it from vectorizing.
-    """
-    compiled = njit(error_model="numpy", **options)(loop)
-    with suppress(RuntimeError):  # no folder is writable, so compile once in each process
-        compiled._cache = ForgivingCache(loop)
-    # Pickle it by name, as any function is. Numba would send its code, to be compiled anew.
-    compiled.__reduce_ex__ = lambda protocol: loop.__name__
-    return compiled
+    class OwnKernel(Kernel):
+        pass
+
+    return cast(F, OwnKernel(loop, options))
 
 
 def summing_kernel(loop: F) -> F:

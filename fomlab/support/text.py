@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+NO_BREAK_SPACE = "\xa0"  # harmless, although Python does not count it as printable
 SPELLED = {
     "−": "-", "≈": "~", "≤": "<=", "≥": ">=", "×": "x", "·": "*", "±": "+/-", "…": "...",
     "→": "->", "√": "sqrt", "∇": "grad ", "‖": "||", "⟨": "<", "⟩": ">", "²": "^2", "ᵀ": "'",
@@ -14,7 +15,9 @@ SPELLED = {
 
 def brief(value: float) -> str:
     """Three digits of `value`, and none of those that depend on a processor's rounding."""
-    return "≈0" if abs(value) < 1e-11 else f"{value * (1 + 1e-9):.3g}"
+    if abs(value) < 1e-11:  # on data of size 1, such a number is mostly rounding
+        return "≈0"
+    return f"{value * (1 + 1e-9):.3g}"  # the nudge settles ties such as 0.1235 the same way
 
 
 def counted(number: int, noun: str) -> str:
@@ -26,7 +29,11 @@ def printable(text: str) -> str:
     """`text` with its control characters spelled out, so that they cannot drive a terminal."""
     if text.isprintable():
         return text
-    return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in text)
+    return "".join(c if c.isprintable() or c == NO_BREAK_SPACE else _escaped(c) for c in text)
+
+
+def _escaped(character: str) -> str:
+    return ascii(character).strip("'")
 
 
 class Text(str):
@@ -35,9 +42,14 @@ class Text(str):
     def __str__(self) -> str:
         encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
         lacking = (c for c in set(self) if not c.encode(encoding, "ignore"))
-        return self.translate({ord(c): SPELLED.get(c) or ascii(c)[1:-1] for c in lacking})
+        return self.translate({ord(c): SPELLED.get(c) or _escaped(c) for c in lacking})
 
 
 def legible(describe: Callable[[Any], str]) -> Callable[[Any], str]:
     """Make a `__repr__` or a `__str__` as safe to print as a `Text`."""
-    return wraps(describe)(lambda self: str(Text(describe(self))))
+
+    @wraps(describe)
+    def describe_safely(self: Any) -> str:
+        return str(Text(describe(self)))
+
+    return describe_safely

@@ -65,3 +65,42 @@ def test_bad_steps_are_refused(step):
 def test_the_wrong_kind_of_thing_is_refused_with_advice(call, message):
     with pytest.raises(TypeError, match=message):
         call()
+
+
+def penalized_bowl():
+    c = np.array([3.0, 0.2])
+    return fl.Objective(
+        lambda x: (x - c) @ (x - c) / 2, lambda x: x - c, [0, 0], penalty=fl.L1(1)
+    )
+
+
+def test_a_method_may_read_the_penalty_and_threshold_by_hand():
+    @fl.method
+    def by_hand(problem):
+        weight = problem.penalty.value(np.array([1.0, 0]))
+        v = problem.start - problem.gradient(problem.start)
+        yield np.sign(v) * np.maximum(np.abs(v) - weight, 0)
+
+    assert fl.run(by_hand(penalized_bowl())).last.point.tolist() == [2, 0]
+
+
+def test_looking_at_values_or_at_the_penalty_elsewhere_does_not_honor_it():
+    @fl.method
+    def careless(problem):
+        assert problem.value(problem.start) > 0
+        yield problem.start - problem.gradient(problem.start)
+
+    problem = penalized_bowl()
+    assert problem.penalty
+    with pytest.raises(ValueError, match="careless would ignore the problem's penalty"):
+        careless(problem)
+
+
+def test_an_objective_from_another_start_keeps_the_rest():
+    problem = fl.cycle(4, simplex=True).with_noise(0.1)
+    moved = problem.with_start([1, 0, 0, 0])
+    assert moved.start.tolist() == [1, 0, 0, 0] and problem.start.tolist() == [0.25] * 4
+    assert repr(moved) == repr(problem)
+    assert moved.distance == pytest.approx((7**2 + 3**2 + 1 + 3**2) / 16**2 / 2)
+    with pytest.raises(ValueError, match="x should lie in Simplex"):
+        problem.with_start([1, 1, 0, 0])

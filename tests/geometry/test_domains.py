@@ -29,7 +29,7 @@ def test_simplex_maps_give_probabilities_at_any_size_with_or_without_numba(z):
         x = kernel(z, *step)
         assert x.min() >= 0 and x.sum() == pytest.approx(1, abs=1e-12)
         assert x[z.argmax()] == x.max()
-        assert_allclose(getattr(kernel, "py_func", kernel)(z, *step), x, atol=1e-15)
+        assert_allclose(kernel.__wrapped__(z, *step), x, atol=1e-15)
 
 
 @pytest.mark.parametrize(

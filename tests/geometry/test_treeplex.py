@@ -64,9 +64,7 @@ def test_the_projection_is_the_same_without_numba():
     tree, kernel = random_tree(rng, 30), tree_projection.project
     z = rng.normal(size=tree.n)
     arrays = tree.parents, tree.edges, tree._below, tree._below_edges
-    assert_allclose(
-        getattr(kernel, "py_func", kernel)(z, np.ones(tree.n), *arrays), tree.project(z)
-    )
+    assert_allclose(kernel.__wrapped__(z, np.ones(tree.n), *arrays), tree.project(z))
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -20,7 +20,7 @@ def compiles():
     """Use a kernel as a new process would, and count the compiles that it needed."""
     fresh = kernel(halve)
     assert fresh(3) == 1.5 and fresh(np.float32(5)) == 2.5
-    return sum(fresh.stats.cache_misses.values())
+    return sum(fresh.compiled.stats.cache_misses.values())
 
 
 @pytest.fixture
@@ -66,6 +66,20 @@ def test_an_unwritable_cache_costs_a_compile_each_time(tmp_path, monkeypatch, re
     monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(refused, full)
     assert (compiles(), compiles()) == (2, 2)
+
+
+def test_numbas_own_cache_serves_if_its_private_names_have_moved(tmp_path, monkeypatch):
+    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.delitem(sys.modules, "fomlab.support.caching", raising=False)
+    monkeypatch.delattr("numba.core.caching.FunctionCache")
+    assert (compiles(), compiles()) == (2, 0)
+    assert "fomlab.support.caching" not in sys.modules
+
+
+def test_importing_fomlab_loads_none_of_the_slow_libraries():
+    slow = {"numba", "PIL", "scipy.linalg", "scipy.sparse", "scipy.optimize", "scipy.special"}
+    script = f"import sys, fomlab; print(*{slow} & set(sys.modules))"
+    assert not subprocess.check_output([sys.executable, "-c", script], text=True).split()
 
 
 def test_an_unreadable_index_costs_a_compile(cache):
