@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from tools.site.build import ROOT
+from tools.site.places import ROOT
 from tools.site.visiting import awake, lap, moves, visit
 
 BYTES = "performance.getEntries().reduce((sum, entry) => sum + (entry.transferSize ?? 0), 0)"

@@ -1,22 +1,17 @@
 """Drive real JupyterLab in Chromium, as a learner would. Tests and benchmarks share it."""
 
-import json
-import os
-import re
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 
 from playwright.sync_api import Locator, Page, sync_playwright
 
 from fomlab.course.copies import copy_lessons
+from tools.server import OPTIONS as OPTIONS
+from tools.server import running_server
 
 FLAGS = [
     "--disable-gpu",
@@ -24,35 +19,32 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
-OPTIONS = [
-    "--no-browser",
-    "--allow-root",
-    "--JupyterNotebookApp.expose_app_in_browser=True",
-    "--LabApp.expose_app_in_browser=True",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-]
-SETTINGS = {"apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False}}
-# Before 4.5, JupyterLab hid the cells that were off screen, where no script could reach them.
-if tuple(map(int, version("jupyterlab").split(".")[:2])) < (4, 5):
-    SETTINGS["notebook-extension/tracker"] = {"windowingMode": "none"}
+TIMEOUT_MS = 120_000  # a whole lesson may have to run, on cores that other tests share
 
-# Resolves to the milliseconds from the next key press or click to the frame that shows
-# the figure's new picture, or to null if no picture comes.
+# Sets window.lap to a promise of the milliseconds from the next key press or click to the
+# frame that shows the figure's new picture, or of null if no picture comes.
 STOPWATCH = """figure => { window.lap = new Promise(resolve => {
+    const PATIENCE_MS = 15000;
+    const firstOnly = {capture: true, once: true};
     let start;
     const begin = event => { start ??= event.timeStamp; };
-    figure.addEventListener('keydown', begin, {capture: true, once: true});
-    figure.addEventListener('click', begin, {capture: true, once: true});
     const stop = () => requestAnimationFrame(() => resolve(performance.now() - start));
-    const picture = figure.querySelector('[data-state]'), before = picture?.dataset.state;
-    if (!picture) figure.addEventListener('load', stop, {capture: true, once: true});
-    else new MutationObserver((_, observer) => {
+    figure.addEventListener('keydown', begin, firstOnly);
+    figure.addEventListener('click', begin, firstOnly);
+    setTimeout(() => resolve(null), PATIENCE_MS);
+
+    const picture = figure.querySelector('[data-state]');
+    if (!picture) {  // a plain image, as ipywidgets' own interact shows
+        figure.addEventListener('load', stop, firstOnly);
+        return;
+    }
+    const before = picture.dataset.state;
+    new MutationObserver((_, observer) => {
         if (picture.dataset.state === before) return;
         if (picture.querySelector('[aria-busy=true]')) return;
         observer.disconnect();
         stop();
     }).observe(picture, {attributeFilter: ['data-state']});
-    setTimeout(() => resolve(null), 15000);
 }); }"""
 ALL_RAN = """() => {
     const panel = window.jupyterapp.shell.currentWidget;
@@ -67,6 +59,7 @@ EXECUTE = """async code => {
     if (content.status !== 'ok') throw new Error(`${content.ename}: ${content.evalue}`);
     return performance.now() - start;
 }"""
+# Holds back each message to the kernel by window.delay milliseconds, like a distant server.
 DELAY = """const send = WebSocket.prototype.send;
 WebSocket.prototype.send = function (data) {
     if (window.delay) setTimeout(() => send.call(this, data), window.delay);
@@ -76,9 +69,11 @@ WebSocket.prototype.send = function (data) {
 
 def chromium() -> str | None:
     """The browser on PATH, if there is one."""
-    return next(
-        filter(None, map(shutil.which, ["chromium", "google-chrome", "chromium-browser"])), None
-    )
+    for name in "chromium", "google-chrome", "chromium-browser":
+        path = shutil.which(name)
+        if path:
+            return path
+    return None
 
 
 def inward(handle: Locator) -> str:
@@ -90,14 +85,34 @@ def inward(handle: Locator) -> str:
     }""")
 
 
+def lap(figure: Locator, move: Callable[[], None]) -> float | None:
+    """Make a move. Return the milliseconds until the picture changed, or None if it did not."""
+    figure.evaluate(STOPWATCH)
+    move()
+    return figure.page.evaluate("window.lap")
+
+
+def _slides_to_far_end(handle: Locator) -> list[Callable[[], None]]:
+    """The key presses that take a slider's handle to whichever end is farther."""
+    now = round(float(handle.get_attribute("aria-valuenow")))
+    last = round(float(handle.get_attribute("aria-valuemax")))
+    if now > last / 2:
+        return [partial(handle.press, "ArrowLeft")] * now
+    return [partial(handle.press, "ArrowRight")] * (last - now)
+
+
 class Lab:
     """One browser page on one running `fomlab lab`."""
 
     def __init__(self, page: Page, url: str, token: str, folder: Path) -> None:
-        self.page, self.url, self.token, self.folder = page, url, token, folder
+        self.page = page
+        self.url = url
+        self.token = token
+        self.folder = folder
         self.route = "lab/tree"  # Notebook's is "notebooks"
 
     def command(self, name: str, **arguments: object) -> None:
+        """Run one of JupyterLab's commands, as its menus do."""
         script = (
             "async ([name, args]) => { await window.jupyterapp.commands.execute(name, args); }"
         )
@@ -133,6 +148,7 @@ class Lab:
 
     @staticmethod
     def controls(figure: Locator) -> list[Locator]:
+        """A figure's sliders, rows of buttons and points, once it has been drawn."""
         figure.scroll_into_view_if_needed()
         figure.locator(".fomlab-panel, img").first.wait_for()
         return figure.locator(".widget-slider, .widget-toggle-buttons, .fomlab-handle").all()
@@ -140,31 +156,30 @@ class Lab:
     @staticmethod
     def moves(control: Locator) -> list[Callable[[], None]]:
         """Key presses or clicks, each of which takes the control on to a new stop."""
-        if (handle := control.locator(".noUi-handle")).count():
-            now, top = (
-                round(float(handle.get_attribute(f"aria-value{k}"))) for k in ("now", "max")
-            )
-            key = "ArrowLeft" if now > top / 2 else "ArrowRight"
-            return [partial(handle.press, key)] * max(now, top - now)
+        handle = control.locator(".noUi-handle")
+        if handle.count():
+            return _slides_to_far_end(handle)
         if "fomlab-handle" in control.get_attribute("class"):
             return [partial(control.press, inward(control))] * 2
         buttons = control.locator("button").all()
-        return [b.click for b in buttons if "mod-active" not in b.get_attribute("class")]
+        unpressed = [
+            each for each in buttons if "mod-active" not in each.get_attribute("class")
+        ]
+        return [button.click for button in unpressed]
 
     def time(self, figure: Locator, move: Callable[[], None]) -> float | None:
         """Make a move. Return the milliseconds until the picture changed."""
-        figure.evaluate(STOPWATCH)
-        move()
-        return self.page.evaluate("window.lap")
+        return lap(figure, move)
 
     def nudge(self, figure: Locator, control: Locator) -> float | None:
+        """Move a control by one stop. Return the milliseconds until the picture changed."""
         return self.time(figure, self.moves(control)[0])
 
     def reset(self, figure: Locator) -> None:
         """Press Reset, and wait for the first picture."""
         figure.get_by_role("button", name="Reset").click()
         self.execute("")  # the kernel has now heard the click
-        self.page.wait_for_timeout(50)
+        self.page.wait_for_timeout(50)  # for its answer to reach the page
         figure.locator("[aria-busy=false]").wait_for()
 
     def execute(self, code: str) -> float:
@@ -180,44 +195,19 @@ class Lab:
 def open_lab(
     command: Sequence[str] = ("fomlab", "lab"), theme: str = "Light", **variables: str
 ) -> Iterator[Lab]:
-    """Start a server on new copies of the lessons, with settings of its own, and a browser."""
-    with tempfile.TemporaryDirectory() as name, sync_playwright() as playwright:
-        home, log = Path(name), Path(name, "server.log")
-        copy_lessons(folder := home / "fomlab-lessons")
-        themed = {"apputils-extension/themes": {"theme": f"JupyterLab {theme}"}}
-        for plugin, choices in (SETTINGS | themed).items():
-            file = home / f"settings/@jupyterlab/{plugin}.jupyterlab-settings"
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_text(json.dumps(choices))
-        places = {
-            "JUPYTERLAB_SETTINGS_DIR": "settings",
-            "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
-            "JUPYTER_RUNTIME_DIR": "runtime",
-        }
-        environment = os.environ | {key: str(home / place) for key, place in places.items()}
-        with log.open("w") as output:
-            server = subprocess.Popen(
-                [sys.executable, "-m", *command, *OPTIONS, f"--ServerApp.root_dir={folder}"],
-                cwd=home,
-                env=environment | variables,
-                stdout=output,
-                stderr=output,
-            )
-        try:
-            deadline = time.monotonic() + 120
-            while not (
-                found := re.search(r"(http://127.0.0.1:\d+)/\S*token=(\w+)", log.read_text())
-            ):
-                if server.poll() is not None or time.monotonic() > deadline:
-                    raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
-                time.sleep(0.1)
+    """Start a server on new copies of the lessons, and a browser.
+
+    The keywords in `variables` are added to the server's environment.
+    """
+    with tempfile.TemporaryDirectory() as temporary, sync_playwright() as playwright:
+        home = Path(temporary)
+        lessons = home / "fomlab-lessons"
+        copy_lessons(lessons)
+        with running_server(command, home, lessons, theme, variables) as address:
             browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
             page = browser.new_page(viewport={"width": 1100, "height": 900})
             page.add_init_script(DELAY)
-            page.set_default_timeout(120_000)
+            page.set_default_timeout(TIMEOUT_MS)
             page.on("dialog", lambda dialog: dialog.accept())  # "leave without saving?"
-            yield Lab(page, found[1], found[2], folder)
+            yield Lab(page, address.url, address.token, lessons)
             browser.close()
-        finally:
-            server.terminate()
-            server.wait(60)

@@ -4,7 +4,13 @@ import re
 import tomllib
 from pathlib import Path
 
-project = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_text())["project"]
+PYPROJECT = Path(__file__).parents[1] / "pyproject.toml"
+# As in numpy>=2.0 or dask[distributed]>=2024.8. A constraint may not name an extra.
+LOWER_BOUND = re.compile(r"(?P<name>[\w-]+)(\[\w+\])?>=(?P<version>[\d.]+)")
+
+project = tomllib.loads(PYPROJECT.read_text())["project"]
 for group in project["dependencies"], *project["optional-dependencies"].values():
-    for name, version in re.findall(r"([\w-]+)(?:\[\w+\])?>=([\d.]+)", " ".join(group)):
-        print(f"{name}=={version}")
+    for requirement in group:
+        bound = LOWER_BOUND.match(requirement)
+        if bound:
+            print(f"{bound['name']}=={bound['version']}")

@@ -23,12 +23,18 @@ METADATA = {
 
 
 def changed() -> list[Path]:
+    """The notebooks whose saved outputs may be out of date. Outside git, that is every one."""
+    lessons = [
+        path
+        for path in sorted(ROOT.glob("lessons/**/*.ipynb"))
+        if ".ipynb_checkpoints" not in path.parts
+    ]
     command = ["git", "status", "--porcelain", "--untracked-files=all", "fomlab", "lessons"]
     status = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
-    lessons = [p for p in sorted(ROOT.glob("lessons/**/*.ipynb")) if ".ipynb_" not in str(p)]
-    if status.returncode or " fomlab/" in status.stdout:
+    library_changed = " fomlab/" in status.stdout
+    if status.returncode != 0 or library_changed:
         return lessons
-    return [p for p in lessons if p.relative_to(ROOT).as_posix() in status.stdout]
+    return [path for path in lessons if path.relative_to(ROOT).as_posix() in status.stdout]
 
 
 def shrink(png: str) -> str:
@@ -38,27 +44,35 @@ def shrink(png: str) -> str:
     return base64.b64encode(small.getvalue()).decode()
 
 
+def tidy(cell: nbformat.NotebookNode) -> None:
+    """Drop from a cell whatever belongs to one run, or to one editor."""
+    tags = cell.metadata.get("tags") or []
+    cell.metadata = nbformat.NotebookNode()
+    if tags:
+        cell.metadata.tags = tags
+    if "hide-input" in tags:
+        cell.metadata.jupyter = {"source_hidden": True}
+    for output in cell.get("outputs", []):
+        data = output.get("data", {})
+        data.pop("application/vnd.jupyter.widget-view+json", None)
+        if "image/png" in data:
+            data["image/png"] = shrink(data["image/png"])
+
+
 def refresh(path: Path) -> None:
+    """Run a notebook, and save it in place."""
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, record_timing=False, store_widget_state=False).execute(
-        cwd=path.parent
-    )
+    client = NotebookClient(notebook, record_timing=False, store_widget_state=False)
+    client.execute(cwd=path.parent)
     notebook.metadata = nbformat.from_dict(METADATA | {"fomlab": notebook.metadata.fomlab})
     for cell in notebook.cells:
-        tags = cell.metadata.get("tags")
-        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
-        if "hide-input" in (tags or ()):
-            cell.metadata.jupyter = {"source_hidden": True}
-        for output in cell.get("outputs", []):
-            data = output.get("data", {})
-            data.pop("application/vnd.jupyter.widget-view+json", None)
-            if "image/png" in data:
-                data["image/png"] = shrink(data["image/png"])
+        tidy(cell)
     nbformat.write(notebook, path)
 
 
 if __name__ == "__main__":
     os.environ["TQDM_DISABLE"] = "1"  # whether a bar appears depends on the machine's speed
-    for lesson in [Path(name) for name in sys.argv[1:]] or changed():
+    named = [Path(name) for name in sys.argv[1:]]
+    for lesson in named or changed():
         print(lesson.name, flush=True)
         refresh(lesson)

@@ -16,7 +16,9 @@ from tests.conftest import require
 from tests.course.test_lessons import LESSONS, PAPERS
 from tools.browser import chromium
 from tools.site import states
-from tools.site.build import DOCS, MODULES, ROOT, build
+from tools.site.build import DOCS, build
+from tools.site.places import MODULES, ROOT
+from tools.site.shards import GRAIN
 from tools.site.visiting import PHONE, awake, lap, moves, visit
 
 pytestmark = pytest.mark.slow
@@ -24,7 +26,7 @@ LIVE = [lesson for lesson in LESSONS if states.figures(lesson)]
 PAGES = [
     *(f"{path.relative_to(ROOT / 'lessons').with_suffix('')}" for path in LIVE + PAPERS),
     *(f"docs/{name}" for name in DOCS),
-    *["index", "reference", "names", "slides/index", "search"],
+    *["index", "reference", "names", "CHANGELOG", "slides/index", "search"],
 ]
 AXE = """async () => (await axe.run({resultTypes: ['violations']})).violations
     .filter(found => ['serious', 'critical'].includes(found.impact))
@@ -134,7 +136,7 @@ def test_sampled_states_are_those_of_the_lessons_own_function(site, visitor, les
                     for key in true.keys() & {"x", "y", "low", "time", "gap"}:
                         np.testing.assert_allclose(
                             np.array(mark[key], float), np.float32(true[key]),
-                            rtol=1e-4, atol=states.GRAIN * (key != "gap"),
+                            rtol=1e-4, atol=GRAIN * (key != "gap"),
                         )  # fmt: skip
 
 

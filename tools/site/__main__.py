@@ -3,7 +3,8 @@
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
-from tools.site.build import ROOT, build
+from tools.site.build import build
+from tools.site.places import ROOT
 
 if __name__ == "__main__":
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:

@@ -1,8 +1,11 @@
-"""Put the site together. A file that is as it should be is left alone, and so is its work."""
+"""Put the site together. A file that is as it should be is left alone, and so is its work.
+
+There are two folders. `site` gets whatever is served as it is, and `sources` gets the text
+from which Sphinx then writes the site's pages.
+"""
 
 import os
 import re
-import shutil
 import subprocess
 from collections.abc import Sequence
 from concurrent.futures import Executor
@@ -14,122 +17,170 @@ from sphinx.cmd.build import build_main
 import fomlab as fl
 from fomlab.display.board import script
 from tools.site import pages, slides, states
+from tools.site.folder import Folder
+from tools.site.places import HERE, INTERFACE, MODULES, ROOT
+from tools.site.reference import reference_page
 
-HERE, ROOT = Path(__file__).parent, Path(__file__).parents[2]
-MODULES = ROOT / "node_modules"
-DOCS = ["teaching", "library", "files", "methods", "papers", "performance", "architecture"]
-
-
-class Folder:
-    """A folder that remembers which files are wanted in it."""
-
-    def __init__(self, path: Path) -> None:
-        self.path, self.wanted = path, set[Path]()
-
-    def save(self, name: str | Path, content: bytes | str) -> None:
-        file, data = self.path / name, content.encode() if isinstance(content, str) else content
-        self.wanted.add(file)
-        if not file.exists() or file.read_bytes() != data:
-            file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_bytes(data)
-
-    def prune(self, *patterns: str) -> None:
-        for file in {f for pattern in patterns for f in self.path.glob(pattern)} - self.wanted:
-            shutil.rmtree(file) if file.is_dir() else file.unlink()
+DOCS = [
+    "teaching",
+    "library",
+    "checks",
+    "files",
+    "methods",
+    "papers",
+    "performance",
+    "architecture",
+]
+# The scripts that draw a figure in JupyterLab draw it on the site too.
+SHARED_SCRIPTS = ["draw.js", "pointing.js", "playing.js", "picture.js", "states.js"]
+DECKS_OPENING = (
+    "# Slides\n\nA deck for each lesson, with its figures live. Use the arrow keys.\n"
+)
 
 
-def repository() -> str | None:
+def github_repository() -> str | None:
     """The OWNER/NAME of the repository on GitHub, from the workflow or the git remote."""
+    if os.environ.get("GITHUB_REPOSITORY"):
+        return os.environ["GITHUB_REPOSITORY"]
     command = ["git", "remote", "get-url", "origin"]
     remote = subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.strip()
     found = re.search(r"github\.com[:/]([\w.-]+/[\w.-]+?)(\.git)?/?$", remote)
-    return os.environ.get("GITHUB_REPOSITORY") or (found and found[1])
+    return found[1] if found else None
 
 
-def _figures(lessons: Sequence[Path], site: Folder, executor: Executor | None) -> None:
-    wanted = {f.folder: f for lesson in lessons for f in states.figures(lesson).values()}
-    site.wanted |= {site.path / "figures" / name for name in wanted}
-    missing = [n for n in wanted if not (site.path / "figures" / n / "figure.json").exists()]
+def _lesson_map(first_lesson: Path) -> str:
+    """The table in lesson 00 that links to all the other lessons, in their order."""
+    text = "\n".join(cell.source for cell in nbformat.read(first_lesson, as_version=4).cells)
+    return re.search(r"^\| Lesson .*\n(\|.*\n)+", text, re.M)[0]
+
+
+def _lessons_in_order(course: Path) -> list[Path]:
+    first = next(course.glob("00_*.ipynb"))
+    others = re.findall(r"\((\w+\.ipynb)\)", _lesson_map(first))
+    return [first, *(course / name for name in others)]
+
+
+def _add_figures(lessons: Sequence[Path], site: Folder, executor: Executor | None) -> None:
+    """Compute the figures that the site lacks. If one fails, the rest are still saved."""
+    wanted = {}
+    for lesson in lessons:
+        for figure in states.figures(lesson).values():
+            wanted[figure.folder] = figure
+            site.keep(f"figures/{figure.folder}")
+    # The outline is written last, so a folder that has one is complete.
+    missing = [
+        name for name in wanted if not (site.path / "figures" / name / states.OUTLINE).exists()
+    ]
     print(f"Computing {len(missing)} of {len(wanted)} figures", flush=True)
-    if missing:
-        done = fl.sweep(
-            lambda name: states.compute(wanted[name]), name=missing, executor=executor
-        )
-        failed = {failure.settings["name"] for failure in done.failures}
-        for name in set(missing) - failed:
-            for file, data in done.select(name=name)[0].items():  # figure.json comes last
-                site.save(f"figures/{name}/{file}", data)
-        if failed:
-            raise SystemExit(done.failures[0].traceback)
+    if not missing:
+        return
+
+    done = fl.sweep(lambda name: states.compute(wanted[name]), name=missing, executor=executor)
+    failed = {failure.settings["name"] for failure in done.failures}
+    for name in set(missing) - failed:
+        files = done.select(name=name)[0]
+        for file, data in files.items():
+            site.save(f"figures/{name}/{file}", data)
+    if failed:
+        raise SystemExit(done.failures[0].traceback)
 
 
-def _assets(site: Folder) -> None:
-    own = [HERE / "static" / name for name in ("shards.js", "site.js")]
-    shared = "draw.js", "pointing.js", "playing.js", "picture.js", "states.js"
-    site.save("assets/site.js", script(*shared, *own))
+def add_assets(site: Folder) -> None:
+    """Add the scripts, styles and fonts, so that no page asks anything of another host."""
+    static = HERE / "static"
+    katex = MODULES / "katex"
+    reveal = MODULES / "reveal.js"
+    own_scripts = [static / "shards.js", static / "site.js"]
+    site.save("assets/site.js", script(*SHARED_SCRIPTS, *own_scripts))
     site.save("assets/figure.css", script("figure.css"))
-    katex, reveal = MODULES / "katex", MODULES / "reveal.js"
     copied = [
         katex / "dist/katex.min.css",
         reveal / "dist/reveal.js",
         reveal / "dist/reveal.css",
+        *static.glob("*.css"),
     ]
-    for file in *copied, *HERE.glob("static/*.css"):
+    for file in copied:
         site.save(f"assets/{file.name}", file.read_bytes())
     for font in katex.glob("dist/fonts/*.woff2"):
         site.save(f"assets/fonts/{font.name}", font.read_bytes())
     for package in katex, reveal:
         site.save(f"assets/{package.name}-license.txt", (package / "LICENSE").read_bytes())
-    site.save("docs/interface.txt", (ROOT / "tests/interface.txt").read_bytes())
 
 
-def _front(course: Path, site: Folder) -> tuple[str, list[str]]:
-    """The front page's text, and the lessons in the order of lesson 00's map."""
-    first = next(course.glob("00_*.ipynb"))
-    cells, ((i, figure),) = nbformat.read(first, 4).cells, states.figures(first).items()
-    table = re.search(r"^\| Lesson .*\n(\|.*\n)+", "\n".join(c.source for c in cells), re.M)[0]
-    text = (HERE / "front.md").read_text(encoding="utf-8").replace("MAP", table)
-    text = pages.relinked(text).replace("FIGURE", pages.live(figure, cells[i], "", site.save))
-    return text, [first.stem, *re.findall(r"\((\w+)\.ipynb\)", table)]
+def _add_notebooks(
+    course: Path, notebooks: Sequence[Path], site: Folder, sources: Folder
+) -> None:
+    """Add each notebook as a page, and as a file to download."""
+    repository = github_repository()
+    for notebook in notebooks:
+        place = notebook.relative_to(course)
+        site.save(place, notebook.read_bytes())
+        page = pages.lesson_page(notebook, place, repository, site)
+        sources.save(place.with_suffix(".md"), page)
+
+
+def _add_decks(lessons: Sequence[Path], site: Folder, sources: Folder) -> None:
+    index = [DECKS_OPENING]
+    for lesson in lessons:
+        site.save(f"slides/{lesson.stem}.html", slides.deck(lesson, site))
+        first_cell = nbformat.read(lesson, as_version=4).cells[0]
+        index.append(f"- [{pages.title_of(first_cell.source)}]({lesson.stem}.html)")
+    sources.save("slides/index.md", "\n".join(index))
+
+
+def add_library_pages(site: Folder, sources: Folder) -> list[str]:
+    """Add the docs, the reference and the changelog. Return their names, for the menu."""
+    docs = [f"docs/{name}" for name in DOCS]
+    for name in [*docs, "CHANGELOG"]:
+        text = (ROOT / f"{name}.md").read_text(encoding="utf-8")
+        sources.save(f"{name}.md", pages.relinked(text))
+    sources.save("names.rst", reference_page())
+    site.save("docs/interface.txt", INTERFACE.read_bytes())
+    return [*docs, "names", "CHANGELOG"]
+
+
+def _front_page(first_lesson: Path, site: Folder) -> str:
+    """front.md, with lesson 00's map and its one live figure filled in."""
+    cells = nbformat.read(first_lesson, as_version=4).cells
+    [(position, figure)] = states.figures(first_lesson).items()
+    text = (HERE / "front.md").read_text(encoding="utf-8")
+    text = pages.relinked(text.replace("MAP", _lesson_map(first_lesson)))
+    return text.replace("FIGURE", pages.live_figure(figure, cells[position], "", site))
+
+
+def menu(caption: str, names: Sequence[str]) -> str:
+    """The Markdown that lists these pages in the sidebar."""
+    return "\n".join(["\n```{toctree}", ":hidden:", f":caption: {caption}", *names, "```"])
+
+
+def run_sphinx(sources: Folder, site: Folder, work: Path) -> None:
+    """Write the pages. Any warning fails the build."""
+    options = ["-q", "-W", "-c", HERE, "-d", work / "doctrees", sources.path, site.path]
+    if build_main([str(option) for option in options]) != 0:
+        raise SystemExit("Sphinx found the faults above.")
 
 
 def build(course: Path, target: Path, work: Path, executor: Executor | None = None) -> None:
     """Make the site in `target` from the notebooks in `course`. Sphinx's files go in `work`."""
-    site, sources, address = Folder(target), Folder(work / "sources"), repository()
-    front, order = _front(course, site)
-    lessons = [course / f"{name}.ipynb" for name in order]
+    site = Folder(target)
+    sources = Folder(work / "sources")
+    lessons = _lessons_in_order(course)
     papers = sorted(course.glob("papers/*.ipynb"))
-    _figures(lessons, site, executor)
-    _assets(site)
-    decks = ["# Slides\n\nA deck for each lesson, with its figures live. Use the arrow keys.\n"]
-    for lesson in *lessons, *papers, course / "reference.ipynb":
-        place = lesson.relative_to(course)
-        site.save(place, lesson.read_bytes())
-        page = pages.lesson_page(lesson, place, address, site.save)
-        sources.save(place.with_suffix(".md"), page)
-        if lesson in lessons:
-            site.save(f"slides/{lesson.stem}.html", slides.deck(lesson, site.save))
-            decks.append(f"- [{page.splitlines()[0][2:]}]({lesson.stem}.html)")
-    sources.save("slides/index.md", "\n".join(decks))
-    sources.save("names.md", pages.library_page())
-    for name in DOCS:
-        text = (ROOT / f"docs/{name}.md").read_text(encoding="utf-8")
-        sources.save(f"docs/{name}.md", pages.relinked(text))
-    for caption, names in {
-        "Lessons": order,
-        "To look up": [
-            "reference",
-            "slides/index",
-            *(f"papers/{paper.stem}" for paper in papers),
-        ],
-        "The library": [*(f"docs/{name}" for name in DOCS), "names"],
-    }.items():
-        front += "\n".join(
-            ["\n```{toctree}", ":hidden:", f":caption: {caption}", *names, "```"]
-        )
+
+    _add_figures(lessons, site, executor)
+    add_assets(site)
+    _add_notebooks(course, [*lessons, *papers, course / "reference.ipynb"], site, sources)
+    _add_decks(lessons, site, sources)
+    library_pages = add_library_pages(site, sources)
+
+    paper_pages = [f"papers/{paper.stem}" for paper in papers]
+    front = _front_page(lessons[0], site)
+    front += menu("Lessons", [lesson.stem for lesson in lessons])
+    front += menu("To look up", ["reference", "slides/index", *paper_pages])
+    front += menu("The library", library_pages)
     sources.save("index.md", front)
+
     sources.prune("**/*.md")
-    site.prune("figures/*", "pictures/*")
-    options = ["-qW", "-c", HERE, "-d", work / "doctrees", sources.path, target]
-    if build_main(list(map(str, options))):
-        raise SystemExit("Sphinx found the faults above.")
+    site.prune("figures/*")
+    site.prune("pictures/*")
+    run_sphinx(sources, site, work)

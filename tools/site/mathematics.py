@@ -3,33 +3,38 @@
 import json
 import subprocess
 from functools import cache
-from pathlib import Path
 
-ROOT = Path(__file__).parents[2]
+from tools.site.places import ROOT
+
+# It answers each line of JSON with another. One process serves all, since Node starts slowly.
 SERVER = """
 const katex = require("katex");
 require("readline").createInterface({input: process.stdin}).on("line", (line) => {
-    const [tex, displayMode] = JSON.parse(line);
+    const {tex, displayMode} = JSON.parse(line);
     let answer;
-    try { answer = [katex.renderToString(tex, {displayMode, strict: false}), ""]; }
-    catch (error) { answer = ["", error.message]; }
+    try { answer = {html: katex.renderToString(tex, {displayMode, strict: false})}; }
+    catch (error) { answer = {error: error.message}; }
     console.log(JSON.stringify(answer));
 });"""
 
 
 @cache
 def _katex() -> subprocess.Popen[str]:
-    pipe = subprocess.PIPE
     return subprocess.Popen(
-        ["node", "-e", SERVER], cwd=ROOT, stdin=pipe, stdout=pipe, encoding="utf-8"
+        ["node", "-e", SERVER],
+        cwd=ROOT,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        encoding="utf-8",
     )
 
 
 @cache
 def typeset(tex: str, display: bool) -> str:
-    node = _katex()
-    print(json.dumps([tex, display]), file=node.stdin, flush=True)
-    html, error = json.loads(node.stdout.readline())
-    if error:
-        raise ValueError(f"{error} in {tex}")
-    return html
+    """A formula's HTML: on a line of its own if `display`, and otherwise within the text."""
+    katex = _katex()
+    print(json.dumps({"tex": tex, "displayMode": display}), file=katex.stdin, flush=True)
+    answer = json.loads(katex.stdout.readline())
+    if "error" in answer:
+        raise ValueError(f"{answer['error']} in {tex}")
+    return answer["html"]

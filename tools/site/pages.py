@@ -1,23 +1,30 @@
-"""Notebooks, docs and docstrings as the Markdown that Sphinx turns into pages."""
+"""Notebooks and docs as the Markdown that Sphinx turns into pages.
+
+Where a function takes `up`, that is the way from its page to the site's root: "" or "../".
+"""
 
 import base64
-import hashlib
-import inspect
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from html import escape
 from pathlib import Path
-from typing import Any
 
 import nbformat
+from nbformat import NotebookNode
 from PIL import Image
 
-import fomlab as fl
+from tools.site.folder import Folder, digest
 from tools.site.states import Figure, figures
 
-Save = Callable[[str, bytes], None]  # write a file of the site
 NOTE = "<p>Here the figures are live already. Skip what we say about running cells.</p>"
+# Code and displayed formulas are matched too, so that a dollar sign in them is passed over.
+FORMULA = re.compile(
+    r"```.*?```|`[^`]*`|\$\$.+?\$\$|\$(?P<tex>[^$\n]+)\$(?P<punctuation>[,.;:]?)", re.S
+)
+LINK_TO_SOURCE = re.compile(r"\]\((?P<path>[\w./]+)\.(?:ipynb|md)(?P<anchor>#[^)]*)?\)")
+# An exercise's check and an upload button print nothing of use without a kernel.
+NEEDS_KERNEL = re.compile(r"fl\.check\(|@fl\.upload")
 
 
 def slug(heading: str) -> str:
@@ -25,108 +32,125 @@ def slug(heading: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", heading.lower()).strip("-")
 
 
+def title_of(markdown: str) -> str:
+    """The words of the heading on the first line."""
+    return markdown.splitlines()[0].removeprefix("# ")
+
+
+def has_tag(cell: NotebookNode, tag: str) -> bool:
+    return tag in cell.metadata.get("tags", ())
+
+
 def relinked(text: str) -> str:
     """The text, with its links leading to pages and not to their sources."""
 
-    def page(link: re.Match[str]) -> str:
-        anchor = f"#{slug(link[2])}" if link[2] else ""
-        return f"]({link[1].replace('../lessons/', '../')}.html{anchor})"
+    def link_to_page(link: re.Match[str]) -> str:
+        path = link["path"].replace("../lessons/", "../")  # the lessons are at the site's root
+        anchor = f"#{slug(link['anchor'])}" if link["anchor"] else ""
+        return f"]({path}.html{anchor})"
 
-    text = re.sub(r"\]\(([\w./]+)\.(?:ipynb|md)(#[^)]*)?\)", page, text)
-    return text.replace("](../tests/", "](")
+    text = LINK_TO_SOURCE.sub(link_to_page, text)
+    return text.replace("](../tests/", "](")  # interface.txt is copied beside the docs
 
 
 def glued(text: str) -> str:
     """The text, with each comma or period after a formula inside it, lest it start a line."""
-    formula = r"```.*?```|`[^`]*`|\$\$.+?\$\$|\$([^$\n]+)\$([,.;:]?)"
-    return re.sub(
-        formula, lambda m: rf"${m[1]}\text{{{m[2]}}}$" if m[2] else m[0], text, flags=re.S
-    )
+
+    def glue(formula: re.Match[str]) -> str:
+        if not formula["punctuation"]:
+            return formula[0]
+        return rf"${formula['tex']}\text{{{formula['punctuation']}}}$"
+
+    return FORMULA.sub(glue, text)
 
 
-def picture(output: Any, up: str, save: Save) -> str:
-    """A saved picture as an image. Its panels' titles are its text's unindented lines."""
-    data = base64.b64decode(output.data["image/png"])
-    save(name := f"pictures/{hashlib.sha256(data).hexdigest()[:12]}.png", data)
-    width, height = Image.open(io.BytesIO(data)).size
-    shown = output.metadata["image/png"]["width"]
+def saved_picture(output: NotebookNode, up: str, site: Folder) -> str:
+    """Put a cell's picture in the site, and return the HTML that shows it."""
+    png = base64.b64decode(output.data["image/png"])
+    name = f"pictures/{digest(png)}.png"
+    site.save(name, png)
+
+    image = Image.open(io.BytesIO(png))
+    width = output.metadata["image/png"]["width"]
+    height = round(width * image.height / image.width)
+    # The unindented lines of a picture's text are the titles of its panels.
     titles = escape("; ".join(re.findall(r"^\S.*", output.data["text/plain"], re.M)))
-    size = f'width="{shown}" height="{round(shown * height / width)}"'
+    size = f'width="{width}" height="{height}"'
     return f'<img class="saved" src="{up}{name}" alt="{titles}" {size} loading="lazy">'
 
 
-def live(figure: Figure, cell: Any, up: str, save: Save) -> str:
-    """A live figure. It holds its saved picture until the script has its states."""
+def live_figure(figure: Figure, cell: NotebookNode, up: str, site: Folder) -> str:
+    """A live figure's HTML. It holds its saved picture until the script has its states."""
     place = f'id="{figure.name}" data-folder="{up}figures/{figure.folder}/"'
-    saved = picture(cell.outputs[-1], up, save)
-    return f'<div class="fomlab-figure" data-prevent-swipe {place}>{saved}</div>'
+    picture = saved_picture(cell.outputs[-1], up, site)
+    return f'<div class="fomlab-figure" data-prevent-swipe {place}>{picture}</div>'
 
 
-def _outputs(cell: Any, up: str, save: Save) -> Iterator[str]:
-    block = "```{{code-block}} text\n:class: output\n{}\n```".format
-    if printed := "".join(output.get("text", "") for output in cell.outputs):
-        yield block(printed.rstrip())
+def _output_block(text: str) -> str:
+    return f"```{{code-block}} text\n:class: output\n{text}\n```"
+
+
+def _outputs(cell: NotebookNode, up: str, site: Folder) -> Iterator[str]:
+    printed = "".join(output.get("text", "") for output in cell.outputs)
+    if printed:
+        yield _output_block(printed.rstrip())
     for output in cell.outputs:
-        if "image/png" in (data := output.get("data", {})):
-            yield picture(output, up, save)
+        data = output.get("data", {})
+        if "image/png" in data:
+            yield saved_picture(output, up, site)
         elif data:
-            yield data.get("text/markdown") or block(data["text/plain"])
+            yield data.get("text/markdown") or _output_block(data["text/plain"])
 
 
-def lesson_page(lesson: Path, place: Path, repository: str | None, save: Save) -> str:
-    up, moving = "../" * (len(place.parts) - 1), figures(lesson)
+def _theorem(cell: NotebookNode) -> str:
+    name, statement = cell.source.removeprefix("#### ").split("\n", 1)
+    anchor = slug(name)
+    opening = f'<div class="theorem" id="{anchor}"><a href="#{anchor}">{name}</a>'
+    return f"{opening}\n{glued(relinked(statement))}\n</div>"
+
+
+def _source(cell: NotebookNode) -> Iterator[str]:
+    """A cell's own text or code, if the page shows it."""
+    if has_tag(cell, "theorem"):
+        yield _theorem(cell)
+    elif cell.cell_type == "markdown":
+        yield glued(relinked(cell.source))
+    elif has_tag(cell, "hide-input"):
+        _, code = cell.source.split("\n", 1)  # the first line labels the fold in JupyterLab
+        block = f"```python\n{code}\n```"
+        yield f"<details><summary>The figure's code</summary>\n\n{block}\n</details>"
+    elif not cell.source.startswith("fl.side_by_side("):  # whose cards speak for themselves
+        yield f"```python\n{cell.source}\n```"
+
+
+def _other_forms(place: Path, repository: str | None, has_deck: bool) -> str:
+    """The links under a lesson's title."""
     links = [f'<a href="{place.name}" download>Download the notebook</a>']
     if repository:
-        address = f"https://mybinder.org/v2/gh/{repository}/HEAD?urlpath=lab/tree/lessons/{place.as_posix()}"
+        binder = f"https://mybinder.org/v2/gh/{repository}/HEAD"
+        address = f"{binder}?urlpath=lab/tree/lessons/{place.as_posix()}"
         links.append(f'<a href="{escape(address)}">Run it on Binder</a>')
-    links += [f'<a href="slides/{place.stem}.html">Slides</a>'] * bool(moving)
+    if has_deck:
+        links.append(f'<a href="slides/{place.stem}.html">Slides</a>')
+    return f'<p class="ways">{"".join(links)}</p>'
+
+
+def lesson_page(lesson: Path, place: Path, repository: str | None, site: Folder) -> str:
+    """A notebook as Markdown. `place` is its path within the course, and so within the site."""
+    up = "../" * (len(place.parts) - 1)
+    live = figures(lesson)
     parts = []
-    for i, cell in enumerate(nbformat.read(lesson, as_version=4).cells):
-        tags = cell.metadata.get("tags", ())
-        if "theorem" in tags:
-            name, rest = cell.source.removeprefix("#### ").split("\n", 1)
-            head = f'<div class="theorem" id="{slug(name)}"><a href="#{slug(name)}">{name}</a>'
-            parts.append(f"{head}\n{glued(relinked(rest))}\n</div>")
-        elif cell.cell_type == "markdown":
-            parts.append(glued(relinked(cell.source)))
-        elif "hide-input" in tags:
-            code = "```python\n{}\n```".format(cell.source.split("\n", 1)[1])
-            parts.append(f"<details><summary>The figure's code</summary>\n\n{code}\n</details>")
-        elif not cell.source.startswith("fl.side_by_side("):
-            parts.append(f"```python\n{cell.source}\n```")
-        if i in moving:
-            parts.append(live(moving[i], cell, up, save))
-        elif cell.cell_type == "code" and not re.search(
-            r"fl\.check\(|@fl\.upload", cell.source
-        ):
-            parts += _outputs(cell, up, save)
-    title, rest = "\n\n".join(parts).replace("\n</details>", "\n\n</details>").split("\n", 1)
-    note = NOTE * place.stem.startswith("00")
-    return f'{title}\n\n<p class="ways">{"".join(links)}</p>{note}\n{rest}'
+    for position, cell in enumerate(nbformat.read(lesson, as_version=4).cells):
+        parts += _source(cell)
+        if position in live:
+            parts.append(live_figure(live[position], cell, up, site))
+        elif cell.cell_type == "code" and not NEEDS_KERNEL.search(cell.source):
+            parts += _outputs(cell, up, site)
+    # Without a blank line before it, a fold's end would join the paragraph above.
+    text = "\n\n".join(parts).replace("\n</details>", "\n\n</details>")
 
-
-def library_page() -> str:
-    """Each public name with its signature and its docstring, and those of a class's methods."""
-
-    def entry(name: str, thing: Any) -> str:
-        whole = inspect.signature(thing)
-        bare = [
-            p.replace(annotation=p.empty) for p in whole.parameters.values() if p.name != "self"
-        ]
-        call = name + str(whole.replace(parameters=bare, return_annotation=whole.empty))
-        paragraphs = (
-            re.sub(r"\n(?!\w[\w, ]*: |\|)\s*", " ", p)
-            for p in inspect.getdoc(thing).split("\n\n")
-        )
-        words = "".join(f'<p class="docstring">{escape(p)}</p>' for p in paragraphs)
-        return f'<p><code class="call">{escape(call)}</code></p>' + re.sub(
-            "`(.+?)`", r"<code>\1</code>", words
-        )
-
-    parts = ["# Every name\n\nFrom the docstrings, after `import fomlab as fl`."]
-    for name in fl.__all__:
-        parts += [f"## {name}", entry(f"fl.{name}", thing := getattr(fl, name))]
-        for key, member in vars(thing).items() if inspect.isclass(thing) else ():
-            if inspect.isfunction(member) and member.__doc__ and key[0] != "_":
-                parts.append(entry(f"{name}.{key}", member))
-    return "\n\n".join(parts)
+    title, body = text.split("\n", 1)
+    preface = _other_forms(place, repository, has_deck=bool(live))
+    if place.stem.startswith("00"):
+        preface += NOTE
+    return f"{title}\n\n{preface}\n{body}"

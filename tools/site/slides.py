@@ -9,19 +9,18 @@ import nbformat
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from tools.site.folder import Folder
 from tools.site.mathematics import typeset
-from tools.site.pages import Save, glued, live, picture
+from tools.site.pages import glued, has_tag, live_figure, saved_picture, title_of
 from tools.site.states import figures
 
-MARKDOWN = (
-    MarkdownIt()
-    .enable("table")
-    .use(
-        dollarmath_plugin,
-        double_inline=True,
-        renderer=lambda tex, options: typeset(tex, options["display_mode"]),
-    )
+MARKDOWN = MarkdownIt().enable("table")
+MARKDOWN.use(
+    dollarmath_plugin,
+    double_inline=True,
+    renderer=lambda tex, options: typeset(tex, options["display_mode"]),
 )
+STYLE_SHEETS = ["katex.min", "reveal", "figure", "site", "slides"]
 DECK = """<!doctype html>
 <html lang="en"><head><meta charset="utf-8"><title>{title}</title>
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -30,39 +29,45 @@ DECK = """<!doctype html>
 <script type="module" src="../assets/site.js"></script>
 </head><body><main class="reveal"><div class="slides">{slides}</div></main></body></html>
 """
+UP = "../"  # from a deck to the site's root
+
+LOCAL_LINK = re.compile(r"\[(?P<words>[^][]+)\]\([\w.#-]+\)")
+PREDICTION = re.compile(r"^\*\*Predict\.\*\* (.*)", re.M)
+SUMMARY = re.compile(r"## To remember\n\n(?:\d.*\n)+")
 
 
-def _slides(lesson: Path, save: Save) -> Iterator[str]:
-    cells, moving = nbformat.read(lesson, as_version=4).cells, figures(lesson)
+def _slides(lesson: Path, site: Folder) -> Iterator[str]:
+    """The Markdown of each slide."""
+    cells = nbformat.read(lesson, as_version=4).cells
+    live = figures(lesson)
     title, question = cells[0].source.split("\n\n")[:2]
-    links = f"[The lesson](../{lesson.stem}.html) · [All decks](index.html)"
+    links = f"[The lesson]({UP}{lesson.stem}.html) · [All decks](index.html)"
     yield f"{title}\n\n{question}\n\n{links}"
-    last = []
-    for i, cell in enumerate(cells):
-        text = re.sub(r"\[([^][]+)\]\([\w.#-]+\)", r"\1", cell.source)
-        if "theorem" in cell.metadata.get("tags", ()):
-            yield "#" + text[3:].split("<details>")[0]
+
+    summaries = []  # these end the deck, wherever they stand in the lesson
+    for position, cell in enumerate(cells):
+        text = LOCAL_LINK.sub(r"\g<words>", cell.source)
+        if has_tag(cell, "theorem"):
+            statement, _, _proof = text.removeprefix("#### ").partition("<details>")
+            yield f"## {statement}"
         elif cell.cell_type == "markdown":
-            for prediction in re.findall(r"^\*\*Predict\.\*\* (.*)", text, re.M):
+            for prediction in PREDICTION.findall(text):
                 yield f"## Predict\n\n{prediction}"
-            last += re.findall(r"## To remember\n\n(?:\d.*\n)+", text)
-        elif i in moving:
-            yield live(moving[i], cell, "../", save)
+            summaries += SUMMARY.findall(text)
+        elif position in live:
+            yield live_figure(live[position], cell, UP, site)
         else:
-            pictures = (out for out in cell.outputs if "image/png" in out.get("data", {}))
-            yield from (picture(output, "../", save) for output in pictures)
-    yield from last
+            for output in cell.outputs:
+                if "image/png" in output.get("data", {}):
+                    yield saved_picture(output, UP, site)
+    yield from summaries
 
 
-def deck(lesson: Path, save: Save) -> str:
-    slides = list(_slides(lesson, save))
-    sheets = "katex.min", "reveal", "figure", "site", "slides"
+def deck(lesson: Path, site: Folder) -> str:
+    """The HTML of a lesson's deck. Its pictures are saved in `site`."""
+    slides = list(_slides(lesson, site))
+    styles = [f'<link rel="stylesheet" href="{UP}assets/{name}.css">' for name in STYLE_SHEETS]
+    sections = [f"<section>{MARKDOWN.render(glued(slide))}</section>" for slide in slides]
     return DECK.format(
-        title=escape(slides[0].split("\n")[0][2:]),
-        styles="".join(
-            f'<link rel="stylesheet" href="../assets/{name}.css">' for name in sheets
-        ),
-        slides="\n".join(
-            f"<section>{MARKDOWN.render(glued(slide))}</section>" for slide in slides
-        ),
+        title=escape(title_of(slides[0])), styles="".join(styles), slides="\n".join(sections)
     )
