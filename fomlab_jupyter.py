@@ -8,22 +8,27 @@ or opened. This file stands outside the package, to spare each server the import
 from typing import Any
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
-UPLOAD = "Run this cell to get an upload button."
+UPLOAD = "Run this cell to get an upload button."  # as in fomlab/display/uploading.py
 
 
 def drop_widgets(notebook: Any) -> None:
     """Take the widget out of fomlab's outputs, and leave every other output alone."""
     for cell in notebook.get("cells", ()):
         for output in cell.get("outputs", ()):
-            data, picture = (
-                output.get("data", {}),
-                output.get("metadata", {}).get("image/png", ()),
-            )
-            figure = set(data) == {WIDGET, "image/png", "text/plain"} and set(picture) == {
-                "width"
-            }
-            if figure or "".join(data.get("text/plain", "")) == UPLOAD:
-                data.pop(WIDGET, None)
+            if _is_live_figure(output) or _is_upload_button(output):
+                output["data"].pop(WIDGET, None)
+
+
+def _is_live_figure(output: Any) -> bool:
+    """Whether it has exactly what `LiveFigure._repr_mimebundle_` gives."""
+    formats = set(output.get("data", {}))
+    picture_settings = set(output.get("metadata", {}).get("image/png", ()))
+    return formats == {WIDGET, "image/png", "text/plain"} and picture_settings == {"width"}
+
+
+def _is_upload_button(output: Any) -> bool:
+    text = output.get("data", {}).get("text/plain", "")  # a string, or a list of its lines
+    return "".join(text) == UPLOAD
 
 
 def _load_jupyter_server_extension(server: Any) -> None:

@@ -6,8 +6,17 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-LAYERS = """version support inputs geometry problems claims dynamics running learning parts analysis
-readers solving panels display course cli""".split()  # noqa: SIM905
+LAYERS = """version support inputs geometry problems claims dynamics running learning parts
+analysis readers solving panels display course cli""".split()  # noqa: SIM905
+
+# The one exception to the layers: a result that draws itself imports the drawing code inside
+# the method that needs it.
+DRAW_THEMSELVES = {
+    "fomlab.running.trace": "plot",
+    "fomlab.learning.match": "plot",
+    "fomlab.panels.panel": "_repr_png_",
+}
+NAME_AXES_IN_AN_ANNOTATION = {"fomlab.running.trace", "fomlab.learning.match"}
 
 
 def test_importing_loads_no_display_library_and_compiles_nothing():
@@ -20,12 +29,22 @@ assert not any(getattr(thing, "signatures", None) for m in ours for thing in var
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
+def nodes_outside(function_name, node):
+    """Every node of a syntax tree, except for those in functions of this name."""
+    yield node
+    for child in ast.iter_child_nodes(node):
+        if not (isinstance(child, ast.FunctionDef) and child.name == function_name):
+            yield from nodes_outside(function_name, child)
+
+
 def imports():
     """For each module of the library, what it imports, even inside a function."""
     found = {}
     for file in (ROOT / "fomlab").rglob("*.py"):
-        used = found[".".join(file.relative_to(ROOT).with_suffix("").parts)] = set()
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        module = ".".join(file.relative_to(ROOT).with_suffix("").parts)
+        used = found[module] = set()
+        tree = ast.parse(file.read_text(encoding="utf-8"))
+        for node in nodes_outside(DRAW_THEMSELVES.get(module), tree):
             if isinstance(node, ast.Import):
                 used |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
@@ -43,7 +62,7 @@ def test_imports_point_one_way_and_make_no_circle():
         assert layers <= set(LAYERS[: LAYERS.index(layer) + 1]), module
         if layer == "display":  # it draws panels, and knows nothing of where they came from
             assert not layers & {"running", "learning", "analysis", "solving"}, module
-        elif module != "fomlab.running.trace":  # which names Axes in an annotation
+        elif module not in NAME_AXES_IN_AN_ANNOTATION:
             assert not {name.split(".")[0] for name in used} & {"matplotlib", "ipywidgets"}
 
 

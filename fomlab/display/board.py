@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 from anywidget import AnyWidget
@@ -20,16 +20,23 @@ def script(*names: str | Path) -> str:
     return re.sub(r"^import [^;]*;", "", text, flags=re.M)
 
 
+class Shortcut(NamedTuple):
+    """A button's label, and the stop to which it moves each control."""
+
+    label: str
+    stops: list[int]
+
+
 class Picture(AnyWidget):
-    """Besides these it has a trait `stop0`, `stop1`, … for each control."""
+    """It draws the states. It also has a trait `stop0`, `stop1`, … for each control."""
 
     _esm = script(
         "draw.js", "pointing.js", "playing.js", "picture.js", "states.js", "widget.js"
     )
     _css = script("figure.css")
     controls: Any = List().tag(sync=True)
-    presets: Any = List().tag(sync=True)
-    first = Unicode().tag(sync=True)  # so that it shows even while the kernel runs on
+    presets: Any = List().tag(sync=True)  # the stops of each button
+    first = Unicode().tag(sync=True)  # the opening state, which shows even while cells run
     epoch = Int().tag(sync=True)  # it rises whenever the states so far may be stale
 
 
@@ -40,44 +47,61 @@ class Board:
         self,
         controls: Mapping[str, Control],
         home: list[int],
-        presets: Sequence[tuple[str, list[int]]],
+        presets: Sequence[Shortcut],
         first: str,
     ) -> None:
-        outlines = [vars(c) | {"options": list(c.options)} for c in controls.values()]
-        targets = [home, *(stops for _, stops in presets)]
-        self.picture = Picture(controls=outlines, presets=targets, first=first)
-        self.picture.add_traits(
-            **{f"stop{i}": Int(s).tag(sync=True) for i, s in enumerate(home)}
+        self.names = list(controls)
+        self.picture = Picture(
+            controls=[_outline(control) for control in controls.values()],
+            presets=[home, *(preset.stops for preset in presets)],
+            first=first,
         )
-        self.inputs, self.stops, links = {}, [], []
+        traits = {f"stop{i}": Int(stop).tag(sync=True) for i, stop in enumerate(home)}
+        self.picture.add_traits(**traits)
+
+        self.inputs = {}
+        links = []
         for i, (name, control) in enumerate(controls.items()):
-            self.stops.append(stop := (self.picture, f"stop{i}"))
-            if not control.places:
-                self.inputs[name] = _widget(control, home[i])
-                self.stops[i] = self.inputs[name], "index"
-                links.append(widgets.jsdlink(self.stops[i], stop))
-        self.buttons = [widgets.Button(description="Reset", icon="undo")]
-        self.buttons += [widgets.Button(description=label) for label, _ in presets]
-        for button, stops in zip(self.buttons, targets, strict=True):
-            button.on_click(lambda _, stops=stops: self.go(stops))
-        rows = [widgets.Box(row) for row in (list(self.inputs.values()), self.buttons)]
+            if not control.is_point:
+                widget = _stock_widget(control, home[i])
+                self.inputs[name] = widget
+                links.append(widgets.jsdlink((widget, "index"), (self.picture, f"stop{i}")))
+
+        self.buttons = [self._button(Shortcut("Reset", home), icon="undo")]
+        self.buttons += [self._button(preset) for preset in presets]
+        rows = [widgets.Box(list(self.inputs.values())), widgets.Box(self.buttons)]
         self.widget = widgets.VBox([*rows, self.picture]).add_class("fomlab-figure")
         self.parts = [*links, *self.inputs.values(), *self.buttons, *rows, self.picture]
 
     def go(self, stops: Sequence[int]) -> None:
         """Move every control."""
-        for (widget, trait), stop in zip(self.stops, stops, strict=True):
-            setattr(widget, trait, stop)
+        for i, (name, stop) in enumerate(zip(self.names, stops, strict=True)):
+            if name in self.inputs:
+                self.inputs[name].index = stop  # its link tells the picture
+            else:
+                setattr(self.picture, f"stop{i}", stop)
 
     def close(self) -> None:
         for widget in *self.parts, self.widget:
-            for part in getattr(widget, "layout", None), getattr(widget, "style", None), widget:
+            for attribute in "layout", "style":  # these are widgets too
+                part = getattr(widget, attribute, None)
                 if part is not None:
                     part.close()
+            widget.close()
+
+    def _button(self, shortcut: Shortcut, icon: str = "") -> Any:
+        button = widgets.Button(description=shortcut.label, icon=icon)
+        button.on_click(lambda _: self.go(shortcut.stops))
+        return button
 
 
-def _widget(control: Control, index: int) -> Any:
-    shared = {"options": list(control.options), "index": index, "description": control.label}
+def _outline(control: Control) -> dict[str, Any]:
+    """What the browser knows of a control: its fields, but only the words of its options."""
+    return vars(control) | {"options": list(control.options)}
+
+
+def _stock_widget(control: Control, stop: int) -> Any:
+    shared = {"options": list(control.options), "index": stop, "description": control.label}
     if control.slides:
         return widgets.SelectionSlider(**shared)
     return widgets.ToggleButtons(**shared, style={"button_width": "auto"})

@@ -9,55 +9,94 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from fomlab.display.frame import Frame, across
+from fomlab.display.frame import Frame, panels_per_row
 from fomlab.display.marks import draw
 from fomlab.panels.panel import Panel
 
-DPI, CSS_DPI = 125, 100  # drawn a little larger than shown, for sharp text
-TOP, PLOT, AXIS, LEGEND_ROW, LEFT, RIGHT = 0.35, 2.85, 0.5, 0.21, 0.8, 0.2  # inches
+CSS_DPI = 100
+DPI = 125  # drawn a little larger than shown, for sharp text
+
+# Widths, in inches.
+LONE_PANEL = 6.8
+ROW_OF_PANELS = 8.8
+LEFT = 0.8  # room for the vertical axis's ticks and label
+RIGHT = 0.2
+
+# The heights of a panel's parts from the top down, in inches.
+TITLE = 0.35
+PLOT = 2.85
+AXIS = 0.5
+LEGEND_ROW = 0.21
+BOTTOM = 0.05
 
 
 def figure_of(panels: Sequence[Panel]) -> Figure:
     """The panels, placed by arithmetic: a layout engine takes longer than the drawing."""
-    frames, columns = [Frame.around(panel) for panel in panels], across(len(panels))
-    cell = 6.8 if columns == 1 else 8.8 / columns
-    legend = max(2, *(math.ceil(len(frame.legend) / frame.columns(cell)) for frame in frames))
-    row = TOP + PLOT + AXIS + LEGEND_ROW * legend + 0.05
-    width, height = cell * columns, row * math.ceil(len(frames) / columns)
-    figure = Figure((width, height), dpi=DPI, facecolor="white")
-    for i, (frame, panel) in enumerate(zip(frames, panels, strict=True)):
-        x, y = cell * (i % columns), height - row * (i // columns) - TOP - PLOT
-        left, drop = (RIGHT, AXIS - 0.1) if frame.bare else (LEFT, 0)
-        wide, high = (cell - left - RIGHT) / width, (PLOT + drop) / height
-        frame.apply(
-            ax := figure.add_axes(((x + left) / width, (y - drop) / height, wide, high))
-        )
-        draw(ax, panel, frame)
-        if frame.legend:
-            middle = x + cell / 2 + (0 if frame.bare else 0.1)
-            frame.add_legend(ax, cell, (middle / width, (y - AXIS) / height))
+    frames = [Frame.around(panel) for panel in panels]
+    columns = panels_per_row(len(panels))
+    rows = math.ceil(len(panels) / columns)
+    width = LONE_PANEL if columns == 1 else ROW_OF_PANELS / columns
+    legend_rows = [math.ceil(len(each.legend) / each.legend_columns(width)) for each in frames]
+    height = TITLE + PLOT + AXIS + LEGEND_ROW * max(2, *legend_rows) + BOTTOM
+    figure = Figure((width * columns, height * rows), dpi=DPI, facecolor="white")
+    for i, (panel, frame) in enumerate(zip(panels, frames, strict=True)):
+        row, column = divmod(i, columns)
+        top = figure.get_figheight() - height * row
+        _add_panel(figure, panel, frame, left=width * column, top=top, width=width)
     return figure
+
+
+def _add_panel(
+    figure: Figure, panel: Panel, frame: Frame, left: float, top: float, width: float
+) -> None:
+    """Draw one panel and its legend. Lengths are in inches, from the figure's lower left."""
+
+    def as_shares(x: float, y: float) -> tuple[float, float]:
+        return x / figure.get_figwidth(), y / figure.get_figheight()
+
+    if frame.bare:  # the plot takes the room of the axes
+        margin = RIGHT
+        extra_height = AXIS - 0.1
+        legend_shift = 0.0
+    else:
+        margin = LEFT
+        extra_height = 0.0
+        legend_shift = 0.1  # toward the middle of the plot, which lies right of center
+    bottom = top - TITLE - PLOT
+    corner = as_shares(left + margin, bottom - extra_height)
+    size = as_shares(width - margin - RIGHT, PLOT + extra_height)
+    ax = figure.add_axes((*corner, *size))
+    frame.apply(ax)
+    draw(ax, panel, frame)
+    if frame.legend:
+        frame.add_legend(ax, width, as_shares(left + width / 2 + legend_shift, bottom - AXIS))
 
 
 def png(panels: Sequence[Panel]) -> tuple[bytes, dict[str, int]]:
     """A PNG of these panels, and the width at which to show it, in CSS pixels."""
-    agg, file = FigureCanvasAgg(figure := figure_of(panels)), io.BytesIO()
-    pixels, size = agg.print_to_buffer()
-    Image.frombytes("RGBA", size, pixels).convert("RGB").save(file, "PNG", compress_level=1)
+    figure = figure_of(panels)
+    pixels, size = FigureCanvasAgg(figure).print_to_buffer()
+    picture = Image.frombytes("RGBA", size, pixels).convert("RGB")
+    file = io.BytesIO()
+    picture.save(file, "PNG", compress_level=1)  # the fastest
     return file.getvalue(), {"width": round(figure.get_figwidth() * CSS_DPI)}
 
 
 def plot(panel: Panel, ax: Axes | None = None) -> Axes:
     """Draw a panel on ordinary matplotlib axes, beside whatever they already hold."""
     if ax is None:
-        from matplotlib import pyplot
+        from matplotlib import pyplot  # here, since nothing else needs its global state
 
-        ax = pyplot.subplots(layout="constrained")[1]
+        _, ax = pyplot.subplots(layout="constrained")
     elif not isinstance(ax, Axes):
         raise TypeError(f"ax should be matplotlib axes, not {ax!r}.")
     frame = Frame.around(panel)
-    if ax.has_data():
-        frame = Frame.around(panel, frame._replace(limits=(ax.get_xlim(), ax.get_ylim())))
+    if ax.has_data():  # keep that in view
+        in_use = frame._replace(
+            x=frame.x._replace(limits=ax.get_xlim()),
+            y=frame.y._replace(limits=ax.get_ylim()),
+        )
+        frame = Frame.around(panel, home=in_use)
     frame.apply(ax)
     draw(ax, panel, frame)
     ax.legend(fontsize=9)

@@ -8,7 +8,6 @@ import numpy as np
 
 from fomlab.display.card import Card
 from fomlab.panels.panel import Panel
-from fomlab.support import hooks
 from fomlab.support.text import legible
 
 
@@ -21,7 +20,7 @@ class Still:
 
     @legible
     def __repr__(self) -> str:
-        return "\n".join(panel._summary(self.chaotic) for panel in self.panels)
+        return "\n".join(panel.summary(early_only=self.chaotic) for panel in self.panels)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         from fomlab.display.canvas import png  # here, so that matplotlib loads only on use
@@ -29,23 +28,35 @@ class Still:
         return png(self.panels)
 
 
-@hooks.png.register
-def _png(panel: Panel) -> tuple[bytes, dict[str, int]]:
-    return Still([panel])._repr_png_()
-
-
-@hooks.plot.register
-def _plot(panel: Panel, ax: Any) -> Any:
-    from fomlab.display.canvas import plot
-
-    return plot(panel, ax)
-
-
 def show(*panels: Panel, chaotic: bool = False) -> Still:
-    """Panels as one still picture, three to a row. End a cell with it.
+    """Several panels as one still picture. End a cell with it.
 
-    Its text gives each curve's value early on and at the end. With `chaotic`, for runs whose
-    late digits depend on the processor, the text gives the early value alone.
+    Up to three panels stand in a row, and four make a square. The picture's text gives each
+    labeled curve's value early on and at the end.
+
+    Parameters
+    ----------
+    *panels : Panel
+        One or more, such as those that `gaps` and `paths` make.
+    chaotic : bool, optional
+        Whether the text should give the early value alone. Use it for runs whose late digits
+        depend on the processor, so that a saved notebook's text can still be tested.
+
+    Returns
+    -------
+    Still
+        A notebook shows it as a picture, and a terminal as text.
+
+    Examples
+    --------
+    >>> k = np.arange(1, 101)
+    >>> slow = fl.Panel("Slow", log="xy").line(k, 1 / k, "1/k")
+    >>> fast = fl.Panel("Fast", log="xy").line(k, 1 / k**2, "1/k^2")
+    >>> fl.show(slow, fast)
+    Slow
+      1/k: (10, 0.1) … (100, 0.01)
+    Fast
+      1/k^2: (10, 0.01) … (100, 0.0001)
     """
     if not panels or not all(isinstance(panel, Panel) for panel in panels):
         raise TypeError("show takes one or more panels, such as fl.gaps(trace).")
@@ -53,10 +64,28 @@ def show(*panels: Panel, chaotic: bool = False) -> Still:
 
 
 def verdicts(*claims: Sequence[Any]) -> Card:
-    """A table of claims, each given as (claim, measurement, whether it held).
+    """A table of claims, each with a measurement and a verdict. End a cell with it.
 
-    None in place of True or False means inconclusive. A fourth entry names the correction
-    that the claim was tested with, or why it is inconclusive.
+    Parameters
+    ----------
+    *claims : tuple
+        Each is (claim, measurement, held), where held is True, False, or None if the result is
+        inconclusive. A fourth entry names the correction that the claim was tested with, or
+        says why it is inconclusive.
+
+    Returns
+    -------
+    Card
+        A notebook shows it as a table, and a terminal as Markdown.
+
+    Examples
+    --------
+    >>> curve = fl.run(fl.gd(fl.cycle(100)), steps=100).last
+    >>> held = np.all(curve.gap <= curve.bound)
+    >>> fl.verdicts(("gd stays under its bound", "100 steps", held))
+    | The claim | Our measurement | Verdict |
+    | :-- | :-- | :-- |
+    | gd stays under its bound | 100 steps | **holds** |
     """
     lines = ["| The claim | Our measurement | Verdict |", "| :-- | :-- | :-- |"]
     for row in claims:
@@ -64,14 +93,22 @@ def verdicts(*claims: Sequence[Any]) -> Card:
             raise TypeError(
                 f"A claim should be (words, measurement, True, False or None), not {row!r}."
             )
-        claim, measurement, held, *correction = row
-        verdict = "**holds**" if held else "**does not hold**"
-        if held is None:
-            verdict = "**inconclusive**" + "".join(f": {why}" for why in correction if why)
-        elif any(correction):
-            opening = "**holds with a correction:**" if held else f"{verdict}, with"
-            verdict = f"{opening} {correction[0]}"
-        cells = (" ".join(str(cell).split()) for cell in (claim, measurement, verdict))
-        cells = (cell.replace(r"\|", r"\Vert ").replace("|", r"\|") for cell in cells)
+        claim, measurement, *outcome = row
+        cells = [_table_cell(each) for each in (claim, measurement, _verdict(*outcome))]
         lines.append(f"| {' | '.join(cells)} |")
-    return Card("\n".join(lines), "\n".join(lines))
+    table = "\n".join(lines)
+    return Card(markdown=table, plain=table)
+
+
+def _verdict(held: bool | None, remark: object = None) -> str:
+    if held is None:
+        return f"**inconclusive**: {remark}" if remark else "**inconclusive**"
+    if held:
+        return f"**holds with a correction:** {remark}" if remark else "**holds**"
+    return f"**does not hold**, with {remark}" if remark else "**does not hold**"
+
+
+def _table_cell(content: object) -> str:
+    """The content on one line, and with no bar that would end a cell of Markdown."""
+    text = " ".join(str(content).split())
+    return text.replace(r"\|", r"\Vert ").replace("|", r"\|")

@@ -14,27 +14,51 @@ from traitlets import Dict, Int
 
 from fomlab.display.board import script
 from fomlab.display.canvas import png
-from fomlab.display.worker import WORKER, listening
+from fomlab.display.capture import captured_output
+from fomlab.display.worker import WORKER
 from fomlab.panels.panel import Panel
 from fomlab.readers.files import MOST_BYTES
 from fomlab.support.text import printable
+
+# `fomlab_jupyter.py` recognizes an upload button in a saved notebook by these words.
+PLACEHOLDER = "Run this cell to get an upload button."
 
 
 def upload(function: Callable[[Path], Any]) -> "Upload":
     """Show an upload button, which calls `function` with the path of each file that it gets.
 
-    The result, or a list of results, shows under the button: panels as pictures, and anything
-    else as text. So does any error. The file is a temporary copy, gone after the call.
+    Use it where the notebook runs on a server that does not have your files.
+
+    Parameters
+    ----------
+    function : callable
+        It takes the `Path` of a temporary copy of the file, which is gone after the call. Its
+        result, or a list of results, shows under the button: panels as pictures, and anything
+        else as text. So does what it prints, and any error.
+
+    Returns
+    -------
+    Upload
+        The button, which has been shown already. Calling it calls the function.
+
+    Examples
+    --------
+    >>> @fl.upload
+    ... def solved(path):
+    ...     return fl.solve(fl.read_game(path))
+    Run this cell to get an upload button.
     """
-    WORKER.settle()
-    display(button := Upload(function))
+    WORKER.use_current_loop()
+    button = Upload(function)
+    display(button)
     return button
 
 
 class Picker(AnyWidget):
     """It sends a file in pieces, since Jupyter hangs up on a message of over 10 MB."""
 
-    _esm, _css = script("upload.js"), script("figure.css")
+    _esm = script("upload.js")
+    _css = script("figure.css")
     most_bytes = Int(MOST_BYTES).tag(sync=True)
     result: Any = Dict().tag(sync=True)
 
@@ -43,7 +67,9 @@ class Upload:
     """A function behind an upload button. Calling it calls the function."""
 
     def __init__(self, function: Callable[[Path], Any]) -> None:
-        self.function, self.widget, self.content = function, Picker(), bytearray()
+        self.function = function
+        self.content = bytearray()  # as much of the file as has arrived
+        self.widget = Picker()
         self.widget.on_msg(self._receive)
 
     def __call__(self, path: Path) -> Any:
@@ -53,22 +79,31 @@ class Upload:
         self.content[piece["offset"] :] = b"".join(buffers)
         if len(self.content) == piece["size"]:
             self.widget.result = {"text": "Working…"}
-            WORKER.ask(self, partial(self._work, piece["name"], self.content))
+            WORKER.ask(self, partial(self._show_result, piece["name"], self.content))
             self.content = bytearray()
 
-    def _work(self, name: str, content: bytearray) -> None:
-        words, picture = [], b""
-        with listening() as heard, tempfile.TemporaryDirectory() as folder:
-            warnings.simplefilter("always", UserWarning)
-            (path := Path(folder, Path(name).name)).write_bytes(content)
+    def _show_result(self, name: str, content: bytearray) -> None:
+        words = []
+        picture = b""
+        with captured_output() as output, tempfile.TemporaryDirectory() as folder:
+            warnings.simplefilter("always", UserWarning)  # even if the last file gave the same
+            path = Path(folder, Path(name).name)
+            path.write_bytes(content)
             result = self.function(path)
             parts = list(result) if isinstance(result, list | tuple) else [result]
             words = [str(part) for part in parts if not isinstance(part, Panel)]
-            if panels := [part for part in parts if isinstance(part, Panel)]:
-                picture = png(panels)[0]
-        text = "\n".join(filter(None, [heard.printed, *words, printable(heard.error)]))
-        self.widget.result = {"text": text, "png": base64.b64encode(picture).decode()}
+            panels = [part for part in parts if isinstance(part, Panel)]
+            if panels:
+                picture, _ = png(panels)
+        paragraphs = [output.printed, *words, printable(output.error)]
+        self.widget.result = {
+            "text": "\n".join(filter(None, paragraphs)),
+            "png": base64.b64encode(picture).decode(),
+        }
+
+    def __repr__(self) -> str:
+        return PLACEHOLDER
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         bundle, _ = self.widget._repr_mimebundle_() or ({}, {})
-        return bundle | {"text/plain": "Run this cell to get an upload button."}
+        return bundle | {"text/plain": PLACEHOLDER}

@@ -6,102 +6,82 @@ button. So every job goes to the loop that runs the cells.
 """
 
 import asyncio
-import io
 import signal
-import traceback
-import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
-from dataclasses import dataclass
-from typing import Any
-
-from IPython.core.getipython import get_ipython
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 
 Job = Callable[[], object]
-PAUSE = 0.004  # seconds between jobs, in which a cell or a newer wish can get in
+PAUSE = 0.004  # seconds between jobs, in which a cell or a newer request can get in
 
 
 class Worker:
-    """Each owner's latest job comes first, and then the one list of jobs to do ahead."""
+    """Two queues of jobs. The second is served only while the first is empty.
+
+    due: what a learner is waiting for. Each owner, such as a figure, has only its latest job.
+    ahead: what may be wanted next, for the one figure that asked most recently.
+    """
 
     def __init__(self) -> None:
         self.loop: asyncio.AbstractEventLoop | None = None
         self.due: dict[object, Job] = {}
         self.ahead: list[Job] = []
-        self.awake = False
+        self.is_scheduled = False
 
-    def settle(self) -> None:
+    def use_current_loop(self) -> None:
         """Work from now on where the present cell runs."""
-        with suppress(RuntimeError):
+        with suppress(RuntimeError):  # outside a kernel, no loop is running
             self.loop = asyncio.get_running_loop()
 
-    def ask(self, owner: object, job: Job, ahead: Iterable[Job] | None = None) -> None:
-        """Replace the owner's waiting job, and perhaps the jobs to do ahead. Any thread may."""
-        if self.loop is None or not self.loop.is_running():  # there is no kernel
-            for each in job, *(ahead or ()):
-                each()
+    def ask(self, owner: object, job: Job, ahead: Sequence[Job] = ()) -> None:
+        """Replace the owner's waiting job, and the jobs ahead if some are given.
+
+        Any thread may call this. With no kernel, the jobs are done at once.
+        """
+        if self.loop is not None and self.loop.is_running():
+            self.loop.call_soon_threadsafe(self._enqueue, owner, job, ahead)
         else:
-            self.loop.call_soon_threadsafe(self._take, owner, job, ahead)
+            for each in job, *ahead:
+                each()
 
-    def _take(self, owner: object, job: Job, ahead: Iterable[Job] | None) -> None:
+    def _enqueue(self, owner: object, job: Job, ahead: Sequence[Job]) -> None:
         self.due[owner] = job
-        if ahead is not None:
+        if ahead:
             self.ahead = list(ahead)
-        self._wake()
+        self._schedule()
 
-    def _wake(self) -> None:
-        if self.loop and not self.awake and (self.due or self.ahead):
-            self.awake = True
-            self.loop.call_later(PAUSE, self._work)
+    def _schedule(self) -> None:
+        has_jobs = self.due or self.ahead
+        if self.loop and has_jobs and not self.is_scheduled:
+            self.is_scheduled = True
+            self.loop.call_later(PAUSE, self._do_one_job)
 
-    def _work(self) -> None:
+    def _do_one_job(self) -> None:
         try:
-            with suppress(KeyboardInterrupt), ExitStack() as stack:
-                with suppress(ValueError):  # an idle kernel ignores the stop button
-                    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-                    stack.callback(signal.signal, signal.SIGINT, before)
-                if self.due or self.ahead:
-                    (self.due.pop(next(iter(self.due))) if self.due else self.ahead.pop(0))()
+            with suppress(KeyboardInterrupt), _stop_button_enabled():
+                if self.due:
+                    longest_waiting = next(iter(self.due))
+                    job = self.due.pop(longest_waiting)
+                    job()
+                elif self.ahead:
+                    job = self.ahead.pop(0)
+                    job()
         finally:
-            self.awake = False
-            self._wake()
-
-
-WORKER = Worker()
-
-
-@dataclass
-class Heard:
-    """What some code printed or warned of, and the error that ended it."""
-
-    printed: str = ""
-    error: str = ""
+            self.is_scheduled = False
+            self._schedule()
 
 
 @contextmanager
-def listening(catch: bool = True) -> Iterator[Heard]:
-    """Keep a block's output from the notebook, and with `catch`, its error too."""
-    heard, output = Heard(), io.StringIO()
+def _stop_button_enabled() -> Iterator[None]:
+    """Let the stop button raise KeyboardInterrupt. Between cells, a kernel ignores it."""
     try:
-        with ExitStack() as stack:
-            stack.enter_context(redirect_stdout(output))
-            stack.enter_context(redirect_stderr(output))
-            notes = stack.enter_context(warnings.catch_warnings(record=True))
-            # A hook, since IPython's `capture_output` makes other threads lose their messages.
-            publisher = getattr(get_ipython(), "display_pub", None)
-            if catch and publisher and hasattr(publisher, "register_hook"):
-                publisher.register_hook(_print_instead)
-                stack.callback(publisher.unregister_hook, _print_instead)
-            yield heard
-    except (Exception, KeyboardInterrupt, SystemExit) as error:
-        if not catch:
-            print(output.getvalue(), end="")
-            raise
-        heard.error = "".join(traceback.format_exception_only(error)).strip()
-    warned = dict.fromkeys(f"{note.category.__name__}: {note.message}\n" for note in notes)
-    text = "".join([output.getvalue(), *warned]).rstrip()
-    heard.printed = text if len(text) < 20_000 else f"{text[:10_000]}\n…\n{text[-10_000:]}"
+        previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    except ValueError:  # only the main thread can receive signals
+        yield
+        return
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
-def _print_instead(message: dict[str, Any]) -> None:
-    print(message["content"].get("data", {}).get("text/plain", ""))
+WORKER = Worker()

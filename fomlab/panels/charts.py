@@ -1,7 +1,8 @@
 """The two panels that the course draws most: gaps under their bounds, and paths."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,20 +11,31 @@ from fomlab.inputs import Array
 from fomlab.learning.match import Match
 from fomlab.panels.groups import (
     Entry,
+    Group,
+    LabeledList,
     draw_mean,
     grouped,
+    is_flow,
     labeled_lists,
     note_early_end,
     shared_clock,
 )
 from fomlab.panels.panel import Limits, Panel
-from fomlab.panels.scenery import set_scene
+from fomlab.panels.scenery import ToPage, set_scene
 from fomlab.running.driver import exponents
 from fomlab.running.trace import Curve, Trace
-from fomlab.support import hooks
 
 CLOCKS = {"steps": "step k", "time": "time t", "calls": "oracle calls"}
 MOST_MARKERS = 401  # the start and 400 steps. More would blot out the path
+
+
+class NamedCurve(NamedTuple):
+    """One curve of a trace, with its label and the name whose color it takes."""
+
+    trace: Trace
+    curve: Curve
+    label: str
+    like: str
 
 
 def gaps(
@@ -37,43 +49,88 @@ def gaps(
     last: bool = True,
     q: float | Sequence[float] | None = None,
 ) -> Panel:
-    """A panel of gaps, each under its theorem's bound where it has one.
+    """A convergence plot: a panel of gaps, each under its theorem's bound where it has one.
 
-    Pass traces, or a dict from labels to traces. A list of runs of one method, such as one
-    for each seed, is drawn as its mean inside a band from its least to its greatest gap.
-    Different methods in a list are drawn apart, each under its own name.
+    Parameters
+    ----------
+    *traces : Trace, list of Trace, or dict
+        Results of `run`, `follow` or `play`, or dicts from labels to them. A list of runs of
+        one method, such as one for each seed, is drawn as its mean, inside a band from its
+        least to its greatest gap. Different methods in a list are drawn apart.
+    x : {"steps", "time", "calls"}, optional
+        What the horizontal axis counts. The default is steps. If a flow is shown, it is time,
+        which is all that a flow has.
+    title : str, optional
+        The words above the axes.
+    log : {"", "x", "y", "xy"}, optional
+        Which axes are logarithmic. By default both are, or only x if a curve shows f(x) itself,
+        which may be negative.
+    xlim, ylim : pair of float, optional
+        Fixed limits. Without them, the limits follow the data.
+    bounds : bool, optional
+        Whether to draw the bounds, as dashed lines. A mean has none, and a flow's is left out
+        when other traces are shown.
+    last : bool, optional
+        Set it to False to leave out the iterates of a trace that has averages.
+    q : float or sequence of float, optional
+        Which of the traces' averages to show. By default, all are shown.
 
-    x: "steps", "time" or "calls". The default is time if a flow is shown, or else steps.
-    last: set it to False to leave out the iterates of a trace that has averages.
-    q: which of the traces' averages to show, if not all.
+    Returns
+    -------
+    Panel
+        More marks can be added to it.
+
+    Examples
+    --------
+    >>> problem = fl.cycle(100)
+    >>> plain = fl.run(fl.gd(problem), steps=100)
+    >>> fast = fl.run(fl.axgd(problem), steps=100)
+    >>> fl.gaps(plain, fast, title="Acceleration", bounds=False)
+    Acceleration
+      gd: (10, 0.0577) … (100, 0.0149)
+      axgd: (10, 0.0406) … (100, 0.00033)
     """
     lists = labeled_lists(traces)
     if q is not None:
-        lists = [(label, [_with_averages(t, q) for t in runs]) for label, runs in lists]
-    every = [trace for _, runs in lists for trace in runs]
-    has_flow = any(trace.calls is None for trace in every)
-    x = inputs.one_of(
-        "x", x or ("time" if has_flow else "steps"), ["time"] if has_flow else CLOCKS
-    )
-    measures = list(dict.fromkeys(trace.measure for trace in every))
+        lists = [_with_averages(each, q) for each in lists]
+    every_trace = [trace for each in lists for trace in each.traces]
+    x = _chosen_clock(x, every_trace)
+    only_matches = all(isinstance(trace, Match) for trace in every_trace)
+    xlabel = "round t" if only_matches else CLOCKS[x]
+    measures = list(dict.fromkeys(trace.measure for trace in every_trace))
     if log is None:
-        log = "x" if "f(x)" in measures else "xy"
-    clock_name = "round t" if all(isinstance(t, Match) for t in every) else CLOCKS[x]
-    panel = Panel(title, clock_name, ", ".join(measures), log=log, xlim=xlim, ylim=ylim)
+        log = "x" if "f(x)" in measures else "xy"  # unlike a gap, f(x) may be negative
+    panel = Panel(title, xlabel, ", ".join(measures), log=log, xlim=xlim, ylim=ylim)
+
     groups = grouped(lists, same_times=x == "time")
     drawn_bounds: list[Array] = []
-    for label, like, group in groups:
-        shortest, clock = shared_clock(panel, label, group, x)
-        is_clutter = shortest.calls is None and len(groups) > 1  # a flow's bound beside methods
-        show_bounds = bounds and len(group) == 1 and not is_clutter
-        curves_by_trace = [_curves(trace, label, like, last) for trace in group]
+    for group in groups:
+        shortest, clock = shared_clock(panel, group.label, group.traces, x)
+        is_flow_among_others = is_flow(shortest) and len(groups) > 1
+        show_bounds = bounds and len(group.traces) == 1 and not is_flow_among_others
+        curves_by_trace = [_curves(trace, group, last) for trace in group.traces]
         for same_curves in zip(*curves_by_trace, strict=True):
-            name, look, curve = same_curves[0]
-            rows = [each.gap for _, _, each in same_curves]
-            draw_mean(panel, shortest, clock, rows, name, look)
-            if show_bounds and curve.bound is not None:
-                _draw_bound(panel, clock, curve.bound, look, drawn_bounds)
+            first = same_curves[0]
+            rows = [each.curve.gap for each in same_curves]
+            draw_mean(panel, shortest, clock, rows, first.label, first.like)
+            if show_bounds and first.curve.bound is not None:
+                _draw_bound(panel, clock, first.curve.bound, first.like, drawn_bounds)
     return panel
+
+
+def _chosen_clock(x: str | None, traces: Sequence[Trace]) -> str:
+    if any(is_flow(trace) for trace in traces):
+        return inputs.one_of("x", x or "time", ["time"])
+    return inputs.one_of("x", x or "steps", CLOCKS)
+
+
+def _with_averages(given: LabeledList, q: float | Sequence[float]) -> LabeledList:
+    """The same traces, with only these of their averages."""
+    traces = []
+    for trace in given.traces:
+        kept = {exponent: trace.average[exponent] for exponent in exponents(q)}
+        traces.append(replace(trace, average=kept))
+    return LabeledList(given.label, traces)
 
 
 def _draw_bound(
@@ -88,56 +145,78 @@ def _draw_bound(
 def paths(
     *traces: Entry, title: str = "", xlim: Limits | None = None, ylim: Limits | None = None
 ) -> Panel:
-    """A panel of paths over the problem's level curves, from runs with `path=True`.
+    """A panel of the points that runs went through, over the problem's level curves.
 
-    Pass traces, lists of them, or a dict from labels to either. In a list, the runs of one
-    method share a name and a color.
+    A problem in two dimensions is drawn in its plane, and a simplex with three corners as a
+    triangle. Any other shows its first two entries, without level curves. A saddle problem
+    shows x's triangle if it has one, or else y₁ against x₁.
 
-    A problem in two dimensions is drawn in its plane and a simplex with three corners as a
-    triangle. Any other shows its first two entries. A saddle problem shows x's triangle if it
-    has one, or else y₁ against x₁.
+    Parameters
+    ----------
+    *traces : Trace, list of Trace, or dict
+        Runs with `path=True`, lists of them, or dicts from labels to either. In a list, the
+        runs of one method share a name and a color. The first run's problem sets the scene.
+    title : str, optional
+        The words above the axes.
+    xlim, ylim : pair of float, optional
+        Fixed limits. By default the view holds every run that did not diverge.
+
+    Returns
+    -------
+    Panel
+        In a live figure, Play moves along its paths.
+
+    Examples
+    --------
+    >>> trace = fl.run(fl.gd(fl.quadratic(), step=0.5), steps=15, path=True)
+    >>> fl.paths(trace, title="Down the valley")
+    Down the valley
+      gd: (0.857, 0.125) … (0.463, 3.05e-05)
     """
-    lines = []
     groups = grouped(labeled_lists(traces))
-    for label, like, group in groups:
-        for trace in group:
-            for name, look, curve in _curves(trace, label, like):
-                if curve.path is None:
-                    raise ValueError(
-                        f"paths needs the points: run {trace.name} with path=True."
-                    )
-                lines.append((trace, curve, name if trace is group[0] else "", look))
+    curves = [curve for group in groups for curve in _curves_with_paths(group)]
     panel = Panel(title, xlim=xlim, ylim=ylim, equal=True)
-    steady = [curve.path for trace, curve, _, _ in lines if not trace.diverged]
-    flatten = set_scene(panel, groups[0].traces[0].problem, steady)
-    for trace, curve, name, look in lines:
-        x, y = np.vstack([flatten(trace.problem.start), flatten(curve.path)]).T
-        kind = "steps" if len(x) <= MOST_MARKERS else "line"
-        if trace.calls is None:
-            kind = "flow"
-        panel.line(x, y, name, kind=kind, like=look, time=trace.time)
-        panel._marks[-1] = panel._marks[-1]._replace(data=np.r_[np.nan, curve.gap])  # for hover
-    for label, _, group in groups:
-        note_early_end(panel, label, group)
+    paths_to_fit = [each.curve.path for each in curves if not each.trace.diverged]
+    to_page = set_scene(panel, curves[0].trace.problem, paths_to_fit)
+    for each in curves:
+        _draw_path(panel, each, to_page)
+    for group in groups:
+        note_early_end(panel, group.label, group.traces)
     return panel
 
 
-def _with_averages(trace: Trace, q: float | Sequence[float]) -> Trace:
-    """The trace with only these of its averages."""
-    return replace(
-        trace, average={exponent: trace.average[exponent] for exponent in exponents(q)}
-    )
+def _curves_with_paths(group: Group) -> list[NamedCurve]:
+    """Every curve of the group. Only those of its first trace get a label in the legend."""
+    curves = []
+    for trace in group.traces:
+        for each in _curves(trace, group):
+            if each.curve.path is None:
+                raise ValueError(f"paths needs the points: run {trace.name} with path=True.")
+            curves.append(each if trace is group.traces[0] else each._replace(label=""))
+    return curves
 
 
-def _curves(
-    trace: Trace, label: str, like: str, last: bool = True
-) -> Iterator[tuple[str, str, Curve]]:
-    """The label, the look and the numbers of each curve of a trace."""
+def _draw_path(panel: Panel, named: NamedCurve, to_page: ToPage) -> None:
+    trace = named.trace
+    x, y = np.vstack([to_page(trace.problem.start), to_page(named.curve.path)]).T
+    if is_flow(trace):
+        kind = "flow"
+    elif len(x) <= MOST_MARKERS:
+        kind = "steps"
+    else:
+        kind = "line"
+    panel.line(x, y, named.label, kind=kind, like=named.like, time=trace.time)
+    panel.amend_last(gap=np.r_[np.nan, named.curve.gap])  # no gap is recorded at the start
+
+
+def _curves(trace: Trace, group: Group, last: bool = True) -> list[NamedCurve]:
+    """The trace's iterates and its averages. A lone curve takes the color of its group."""
+    curves = []
     if last or not trace.average:
-        yield label, like, trace.last
+        curves.append(NamedCurve(trace, trace.last, group.label, group.like))
     for q, curve in trace.average.items():
-        name = f"{label}, q = {q:g}"
-        yield name, name if last or len(trace.average) > 1 else like, curve
-
-
-hooks.plot.register(Trace, lambda trace, ax: hooks.plot(gaps(trace), ax))
+        label = f"{group.label}, q = {q:g}"
+        curves.append(NamedCurve(trace, curve, label, like=label))
+    if len(curves) == 1:
+        return [curves[0]._replace(like=group.like)]
+    return curves

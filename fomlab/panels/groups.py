@@ -13,7 +13,13 @@ from fomlab.running.trace import Trace
 
 Runs = Trace | Sequence[Trace]
 Entry = Runs | Mapping[str, Runs]
-LabeledList = tuple[str, Sequence[Trace]]  # the label is "" if the caller gave none
+
+
+class LabeledList(NamedTuple):
+    """Traces that the caller passed together. The label is "" if the caller gave none."""
+
+    label: str
+    traces: Sequence[Trace]
 
 
 class Group(NamedTuple):
@@ -22,6 +28,11 @@ class Group(NamedTuple):
     label: str
     like: str
     traces: list[Trace]
+
+
+def is_flow(trace: Trace) -> bool:
+    """Whether the trace follows a flow, which counts no oracle calls."""
+    return trace.calls is None
 
 
 def labeled_lists(entries: Sequence[Entry]) -> list[LabeledList]:
@@ -33,7 +44,7 @@ def labeled_lists(entries: Sequence[Entry]) -> list[LabeledList]:
             traces: list[Any] = list(runs) if isinstance(runs, list | tuple) else [runs]
             if not traces or not all(isinstance(trace, Trace) for trace in traces):
                 raise TypeError(f"traces should come from fl.run or fl.follow, not {runs!r}.")
-            lists.append((str(label), traces))
+            lists.append(LabeledList(str(label), traces))
     if not lists:
         raise TypeError("traces should hold at least one trace.")
     return lists
@@ -59,7 +70,8 @@ def grouped(lists: Sequence[LabeledList], same_times: bool = False) -> list[Grou
         if uses_of_label[label] > 1:
             label += f" ({uses_of_label[label]})"
         needs_own_color = uses_of_name[part[0].name] > 1 or label in METHODS
-        groups.append(Group(label, label if needs_own_color else part[0].name, part))
+        like = label if needs_own_color else part[0].name
+        groups.append(Group(label, like, part))
     return groups
 
 
@@ -85,9 +97,14 @@ def _belong_together(one: Trace, other: Trace, same_times: bool) -> bool:
 
 def _kind(trace: Trace) -> tuple[object, ...]:
     """What two traces must have in common for their mean to have one name."""
-    is_flow = trace.calls is None
-    problem = trace.problem
-    return type(trace), is_flow, trace.name, problem.name, problem.measure, list(trace.average)
+    return (
+        type(trace),
+        is_flow(trace),
+        trace.name,
+        trace.problem.name,
+        trace.problem.measure,
+        list(trace.average),
+    )
 
 
 def _clocks_agree(one: Trace, other: Trace) -> bool:
@@ -100,7 +117,7 @@ def _label(given: str, trace: Trace, leaders: list[Trace]) -> str:
     """The label of one part of a list. `leaders` holds the first trace of every part."""
     if given and len(leaders) == 1:
         return given
-    flows = [leader for leader in leaders if leader.calls is None]
+    flows = [leader for leader in leaders if is_flow(leader)]
     name = "flow" if flows == [trace] else trace.name
     namesakes = [leader for leader in leaders if leader.name == trace.name]
     if any(leader.problem.name != trace.problem.name for leader in namesakes):
@@ -162,7 +179,7 @@ def draw_mean(
         clock,
         table.mean(axis=0),
         label,
-        kind="flow" if shortest.calls is None else "line",
+        kind="flow" if is_flow(shortest) else "line",
         like=like,
         time=shortest.time[: len(clock)],
     )

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from fomlab.learning.match import Match
-from fomlab.panels.groups import draw_mean, grouped, shared_clock
+from fomlab.learning.match import Match, Side
+from fomlab.panels.groups import LabeledList, draw_mean, grouped, shared_clock
 from fomlab.panels.panel import Limits, Panel
-from fomlab.support import hooks
 
 Matches = Match | Sequence[Match]
+
+LETTER_WIDTH = 0.033  # as a share of a timeline's axis
+THINNEST_SIGNAL = 1.04  # its end over its start. On a log axis, one round is soon invisible
 
 
 def _checked(match: object) -> Match:
@@ -25,8 +27,30 @@ def regrets(
 ) -> Panel:
     """A panel of the row players' total regrets, under the bounds of any theorems that apply.
 
-    Pass matches, or a dict from labels to matches. A list of matches between the same players
-    is drawn as its mean in a band, as in `gaps`. A log axis hides a negative regret.
+    Parameters
+    ----------
+    *matches : Match, list of Match, or dict
+        Results of `play`, or dicts from labels to them. A list of matches between the same
+        players is drawn as its mean in a band, as in `gaps`.
+    title : str, optional
+        The words above the axes.
+    log : {"", "x", "y", "xy"}, optional
+        Which axes are logarithmic. By default both are, which hides a negative regret.
+    xlim, ylim : pair of float, optional
+        Fixed limits. Without them, the limits follow the data.
+
+    Returns
+    -------
+    Panel
+        More marks can be added to it.
+
+    Examples
+    --------
+    >>> match = fl.play(fl.small_game("lopsided"), fl.omd(), fl.omd(), rounds=100)
+    >>> fl.regrets({"against itself": match})
+    total regret
+      against itself: (10, 2.62) … (100, 9.68)
+      bound: (10, 376) … (100, 638)
     """
     panel = Panel(title, "round t", "total regret", log=log, xlim=xlim, ylim=ylim)
     for entry in matches:
@@ -49,7 +73,8 @@ def _draw_match(panel: Panel, label: str, match: Match) -> None:
 def _draw_list(panel: Panel, label: str | None, matches: list[Match]) -> None:
     if not matches:
         raise TypeError("A list of matches should hold at least one match.")
-    for name, _, traces in grouped([("" if label is None else str(label), matches)]):
+    given = LabeledList("" if label is None else str(label), matches)
+    for name, _, traces in grouped([given]):
         group = [_checked(trace) for trace in traces]
         if len(group) == 1:
             _draw_match(panel, name, group[0])
@@ -59,6 +84,7 @@ def _draw_list(panel: Panel, label: str | None, matches: list[Match]) -> None:
 
 
 def overview(match: Match) -> Panel:
+    """The panel that `Match.plot` draws: both regrets and the gap, with their bounds."""
     panel = Panel(match.name, "round t", "regret and gap", log="xy")
     for label, values, bound in [
         ("row's regret", match.row.regret, match.row.bound),
@@ -72,21 +98,59 @@ def overview(match: Match) -> Panel:
 
 
 def timeline(match: Match, title: str = "") -> Panel:
-    """A panel of each player's phases over the rounds, with b written on its longer spells."""
+    """A panel of each player's phases over the rounds of a match.
+
+    It shows when a player such as `lets_be_honest` trusts its rival, signals, or defends
+    itself. A spell that is long enough has the player's b written on it. A player without
+    phases gets one bar, under its own name.
+
+    Parameters
+    ----------
+    match : Match
+        A result of `play`.
+    title : str, optional
+        The words above the axes.
+
+    Returns
+    -------
+    Panel
+        It has a row of bars for each player. As text, it gives each bar's length in rounds,
+        after three empty bars that keep the legend the same for every match.
+
+    Examples
+    --------
+    >>> match = fl.play(fl.small_game("lopsided"), fl.lets_be_honest(), fl.greedy(), rounds=20)
+    >>> fl.timeline(match, "Phases")
+    Phases
+      OMD 0.00
+      signal 0.00
+      ROMD 0.00
+      OMD 3.00
+      signal 1.00
+      OMD 3.00
+      ROMD 13.00
+      hostile 20.00
+    """
     end = int(_checked(match).steps[-1]) + 1
     panel = Panel(title, "round t", log="x", xlim=(1, end), ylim=(1.6, -0.6))
-    panel._ticks = (), ("row", "column")
+    panel.yticks = ("row", "column")
     for phase in "OMD", "signal", "ROMD":  # so that the legend holds still
         panel.bar(1, 1, 0, phase)
-    for y, side in enumerate([match.row, match.column]):
-        stops = [spell.round for spell in side.spells[1:]] + [end]
-        for (first, phase, b), stop in zip(side.spells, stops, strict=True):
-            # A signal lasts one round, which on this axis would soon be too thin to see.
-            right = max(stop, 1.04 * first) if phase == "signal" else stop
-            panel.bar(first, right, y, phase or side.name)._timed([first, stop])
-            if b and stop / first > end ** (0.033 * len(f"b={b:.3g}")):
-                panel.text((first * stop) ** 0.5, y, f"b={b:.3g}")._timed(stop)
+    _draw_spells(panel, match.row, y=0, end=end)
+    _draw_spells(panel, match.column, y=1, end=end)
     return panel
 
 
-hooks.plot.register(Match, lambda match, ax: hooks.plot(overview(match), ax))
+def _draw_spells(panel: Panel, side: Side, y: int, end: int) -> None:
+    stops = [spell.round for spell in side.spells[1:]] + [end]
+    for spell, stop in zip(side.spells, stops, strict=True):
+        start = spell.round
+        right = max(stop, THINNEST_SIGNAL * start) if spell.phase == "signal" else stop
+        panel.bar(start, right, y, spell.phase or side.name).time_last([start, stop])
+        if not spell.b:
+            continue
+        words = f"b={spell.b:.3g}"
+        # On a log axis from 1 to `end`, a share s of the width is a ratio of end**s.
+        if stop / start > end ** (LETTER_WIDTH * len(words)):
+            middle = (start * stop) ** 0.5
+            panel.text(middle, y, words).time_last(stop)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,39 +11,42 @@ from numpy.typing import ArrayLike
 from fomlab import inputs
 from fomlab.inputs import Array
 from fomlab.panels import style
+from fomlab.panels.mark import Mark, given_clock, inherited_clock
 from fomlab.problems.pictures import as_image
-from fomlab.support import hooks
-from fomlab.support.clocks import clock_of
-from fomlab.support.text import brief, legible
+from fomlab.support.text import legible
 
 Limits = tuple[float, float]
-
-
-class Mark(NamedTuple):
-    """One thing to draw: which shape, where, with which matplotlib options.
-
-    clock: for a mark that can be played, the time and the step of each point, as two rows.
-    film: for a mark that changes whole, its data at each time. The rest is the last of them.
-    """
-
-    shape: str
-    x: Array
-    y: Array
-    data: Any
-    options: dict[str, Any]
-    label: str = ""
-    clock: Array | None = None
-    film: Sequence[Array] = ()
 
 
 @dataclass(repr=False, eq=False)
 class Panel:
     """One pair of axes. Its methods add marks and return the panel, so they chain.
 
-    log: which axes are logarithmic: "", "x", "y" or "xy".
-    xlim, ylim: fixed limits. Without them, the limits follow the data.
-    equal: give both axes the same scale.
-    bare: hide the axes.
+    End a cell with a panel to see it, pass several to `show`, or return them from a function
+    under `explore`. As text, a panel gives an early point and the last of each labeled curve.
+
+    Parameters
+    ----------
+    title : str, optional
+        The words above the axes.
+    xlabel, ylabel : str, optional
+        The names of the axes.
+    log : {"", "x", "y", "xy"}, optional
+        Which axes are logarithmic. By default, neither is.
+    xlim, ylim : pair of float, optional
+        Fixed limits. Without them, the limits follow the data.
+    equal : bool, optional
+        Whether to give both axes the same scale, so that a circle looks round.
+    bare : bool, optional
+        Whether to hide the axes.
+
+    Examples
+    --------
+    >>> k = np.arange(1, 101)
+    >>> fl.Panel("Two rates", "k", log="xy").line(k, 1 / k, "1/k").line(k, 1 / k**2, "1/k^2")
+    Two rates
+      1/k: (10, 0.1) … (100, 0.01)
+      1/k^2: (10, 0.01) … (100, 0.0001)
     """
 
     title: str = ""
@@ -55,19 +58,16 @@ class Panel:
     ylim: Limits | None = None
     equal: bool = False
     bare: bool = False
-    _marks: list[Mark] = field(default_factory=list, init=False)
-    _notes: list[str] = field(default_factory=list, init=False)
-    _looks: dict[str, tuple[str, str]] = field(default_factory=dict, init=False)
+    marks: list[Mark] = field(default_factory=list, init=False)
+    notes: list[str] = field(default_factory=list, init=False)
+    xticks: tuple[str, ...] = field(default=(), init=False)  # words to stand at 0, 1, 2, …
+    yticks: tuple[str, ...] = field(default=(), init=False)
+    _looks: dict[str, style.Look] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         inputs.one_of("log", self.log, ["", "x", "y", "xy"])
-        for axis, limits in ("x", self.xlim), ("y", self.ylim):
-            if limits is not None:
-                low, high = inputs.vector(f"{axis}lim", limits, 2)
-                if low == high or (axis in self.log and min(low, high) <= 0):
-                    raise ValueError(
-                        f"{axis}lim should be two different numbers, positive on a log axis."
-                    )
+        _check_limits("xlim", self.xlim, is_log="x" in self.log)
+        _check_limits("ylim", self.ylim, is_log="y" in self.log)
 
     def line(
         self,
@@ -79,23 +79,43 @@ class Panel:
         like: str | None = None,
         time: ArrayLike | None = None,
     ) -> Self:
-        """Add a curve, colored `like` a method, an earlier label, or a code such as "#0072B2".
+        """Add a curve.
 
-        kind: "line", "steps" (a marker at every point), "dots", "bound" (dashed), "flow"
-            (thick and gray), "guide" (dotted), "wall" or "goal" (a cross).
-        time: when Play reaches each point. A column of a trace knows this by itself. If x or y
-            has a row for each time, the whole curve moves.
+        Parameters
+        ----------
+        x, y : array_like
+            The coordinates of its points. If `time` is given and either of them has a row for
+            each time, Play moves the whole curve.
+        label : str, optional
+            Its name in the legend.
+        kind : str, optional
+            One of "line", "steps" (a marker at every point), "dots", "bound" (dashed), "flow"
+            (thick and gray), "guide" (dotted), "wall" (thin and black) and "goal" (a cross).
+        like : str, optional
+            Whose color to take: a method's name, an earlier label, or a code such as
+            "#0072B2". By default, the label decides. The last four kinds keep their own color.
+        time : array_like, optional
+            When Play reaches each point. With one entry too few, the first point is at time 0.
+            A column of a trace knows its times, unless it is drawn as a "bound". A copy of
+            one, or an array computed from one, needs `time=trace.time`.
+
+        Returns
+        -------
+        Panel
+            This panel.
         """
         options = style.KINDS[inputs.one_of("kind", kind, style.KINDS)]
         if "color" not in options:
-            color, marker = self._look(like or label)
-            options = {"color": color, "marker": marker} | options
+            look = self._look(like or label)
+            options = {"color": look.color, "marker": look.marker} | options
         if time is not None and 2 in (np.ndim(x), np.ndim(y)):
-            film = np.broadcast_arrays(inputs.floats("x", x), inputs.floats("y", y))
-            self._add("line", film[0][-1], film[1][-1], None, options, label)
-            return self._timed(time, film=tuple(film), rows=len(film[0]))
-        self._add("line", x, y, None, options, label)
-        return self._timed(time, *(() if kind == "bound" else (x, y)))
+            xs, ys = np.broadcast_arrays(inputs.floats("x", x), inputs.floats("y", y))
+            self._add("line", xs[-1], ys[-1], options=options, label=label)
+            return self.amend_last(film=(xs, ys), clock=given_clock(time, len(xs)))
+        self._add("line", x, y, options=options, label=label)
+        if kind == "bound":  # it is known in advance, so Play shows all of it from the start
+            return self.time_last(time)
+        return self.time_last(time, columns=[x, y])
 
     def bubbles(
         self,
@@ -106,50 +126,117 @@ class Panel:
         like: str = "",
         time: ArrayLike | None = None,
     ) -> Self:
-        """Add a disc at each point, with its area in square points. `time` is as for a line."""
-        options = {"color": self._look(like)[0], "alpha": 0.45, "linewidth": 0, "zorder": 2.5}
-        return self._add("bubbles", x, y, inputs.floats("areas", areas), options)._timed(
-            time, x, y
-        )
+        """Add a disc at each point.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The centers.
+        areas : array_like
+            The size of each disc, in square points, as for matplotlib's `scatter`.
+        like : str, optional
+            Whose color to take, as for `line`.
+        time : array_like, optional
+            When Play reaches each disc, as for `line`.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
+        options = {"color": self._look(like).color} | style.BUBBLES
+        self._add("bubbles", x, y, data=inputs.floats("areas", areas), options=options)
+        return self.time_last(time, columns=[x, y])
 
     def band(self, x: ArrayLike, low: ArrayLike, high: ArrayLike, *, like: str = "") -> Self:
-        """Shade between two curves."""
-        options = {"color": self._look(like)[0], "alpha": 0.18, "linewidth": 0}
-        return self._add("band", x, high, inputs.floats("low", low), options)._timed(
-            None, x, low, high
-        )
+        """Shade between two curves.
+
+        Parameters
+        ----------
+        x : array_like
+            The horizontal coordinates of both curves.
+        low, high : array_like
+            The lower curve and the upper one.
+        like : str, optional
+            Whose color to take, as for `line`.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
+        options = {"color": self._look(like).color} | style.BAND
+        self._add("band", x, high, data=inputs.floats("low", low), options=options)
+        return self.time_last(None, columns=[x, low, high])
 
     def bar(self, left: float, right: float, y: float, label: str = "") -> Self:
-        """Add a horizontal bar, 0.8 high, centered on y."""
-        options = {"color": self._look(label)[0], "alpha": 0.55, "linewidth": 8}
-        return self._add("bar", [left, right], [y, y], None, options, label)
+        """Add a horizontal bar, 0.8 high.
+
+        Parameters
+        ----------
+        left, right : float
+            Its ends.
+        y : float
+            The height of its middle.
+        label : str, optional
+            Its name in the legend. Bars with one label have one color.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
+        options = {"color": self._look(label).color} | style.BAR
+        return self._add("bar", [left, right], [y, y], options=options, label=label)
 
     def image(self, pixels: ArrayLike, *, time: ArrayLike | None = None) -> Self:
-        """Fill the panel with a gray or RGB image: floats in [0, 1], or integers.
+        """Fill the panel with an image, and hide the axes.
 
-        With `time`, pass one image for each time, and Play shows them in turn.
+        Parameters
+        ----------
+        pixels : array_like
+            A gray image of shape (height, width), or an RGB image of shape (height, width, 3).
+            It holds integers, or floats, which are clipped to [0, 1].
+        time : array_like, optional
+            With it, `pixels` holds one image for each time, and Play shows them in turn.
+
+        Returns
+        -------
+        Panel
+            This panel.
         """
         if time is not None:
-            film = [Panel().image(each)._marks[0].data for each in np.asarray(pixels)]
-            return self.image(film[-1])._timed(time, film=film, rows=len(film))
-        data = inputs.floats("pixels", pixels)
-        data = as_image(
-            "pixels", pixels if np.asarray(pixels).dtype.kind in "iu" else data.clip(0, 1)
-        )
-        if data.ndim != 2 and data.shape[2:] != (3,):
-            raise ValueError(
-                f"pixels should be a gray or RGB image, but has shape {data.shape}."
-            )
-        self.xlim, self.ylim = (-0.5, data.shape[1] - 0.5), (data.shape[0] - 0.5, -0.5)
-        self.equal = self.bare = True
-        return self._add("image", 0, 0, data, {})
+            film = [_checked_image(each) for each in np.asarray(pixels)]
+            self.image(film[-1])
+            return self.amend_last(film=film, clock=given_clock(time, len(film)))
+        image = _checked_image(pixels)
+        height, width = image.shape[:2]
+        self.xlim = (-0.5, width - 0.5)
+        self.ylim = (height - 0.5, -0.5)  # the first row is at the top
+        self.equal = True
+        self.bare = True
+        return self._add("image", 0, 0, data=image, options={})
 
     def guide(self, *, x: float | None = None, y: float | None = None, label: str = "") -> Self:
-        """Add a dotted line across the whole panel, at this x or this y."""
+        """Add a dotted line across the whole panel.
+
+        Parameters
+        ----------
+        x, y : float, optional
+            Give x for a vertical line, or y for a horizontal one.
+        label : str, optional
+            Its name in the legend.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
         if (x is None) == (y is None):
             raise TypeError("guide needs either x= or y=.")
-        place = [np.nan if value is None else value for value in (x, y)]
-        return self._add("guide", place[0], place[1], None, style.KINDS["guide"], label)
+        x = np.nan if x is None else x
+        y = np.nan if y is None else y
+        return self._add("guide", x, y, options=style.KINDS["guide"], label=label)
 
     def contours(
         self,
@@ -160,102 +247,178 @@ class Panel:
         *,
         like: str | None = None,
     ) -> Self:
-        """Add level curves of `values` on the grid x, y. They are faint without `like`."""
-        color = style.FAINT if like is None else self._look(like)[0]
+        """Add the level curves of a function that is known on a grid.
+
+        Parameters
+        ----------
+        x, y : array_like
+            The grid: two vectors, or two matrices such as `np.meshgrid` makes.
+        values : array_like
+            The function on the grid, with a row for each y and a column for each x.
+        levels : array_like
+            The values at which to draw a curve.
+        like : str, optional
+            Whose color to take, as for `line`. By default, the curves are faint.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
+        color = style.FAINT if like is None else self._look(like).color
         options = {"levels": np.unique(inputs.floats("levels", levels)), "colors": color}
-        x, y = np.meshgrid(x, y) if np.ndim(x) == np.ndim(y) == 1 else (x, y)
-        return self._add("contours", x, y, inputs.floats("values", values), options)
+        if np.ndim(x) == np.ndim(y) == 1:
+            x, y = np.meshgrid(x, y)
+        return self._add(
+            "contours", x, y, data=inputs.floats("values", values), options=options
+        )
 
     def heatmap(
         self, values: ArrayLike, columns: list[str], rows: list[str], *, limits: Limits
     ) -> Self:
-        """Add a table, first row lowest, shaded on a log scale between `limits`."""
+        """Add a table whose cells are shaded by their values, on a log scale.
+
+        Parameters
+        ----------
+        values : array_like
+            The table. Its first row is drawn lowest.
+        columns, rows : list of str
+            The names of its columns and of its rows.
+        limits : pair of float
+            The positive values that get the lightest shade and the darkest.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
         table = inputs.floats("values", values)
         if table.shape != (len(rows), len(columns)):
             raise ValueError(
                 f"values should have shape {len(rows), len(columns)}, not {table.shape}."
             )
-        self.xlim, self.ylim = (-0.5, len(columns) - 0.5), (-0.5, len(rows) - 0.5)
-        self._ticks = tuple(columns), tuple(rows)
-        return self._add("heatmap", 0, 0, table, {"limits": limits})
+        self.xlim = (-0.5, len(columns) - 0.5)
+        self.ylim = (-0.5, len(rows) - 0.5)
+        self.xticks = tuple(columns)
+        self.yticks = tuple(rows)
+        return self._add("heatmap", 0, 0, data=table, options={"limits": limits})
 
     def text(self, x: float, y: float, words: str, *, align: str = "center") -> Self:
-        """Write `words` at a point, which is their "center", or their "left" or "right" end."""
-        return self._add("text", x, y, words, {"ha": align, "va": "center"})
+        """Write some words at a point.
+
+        Parameters
+        ----------
+        x, y : float
+            The point. The limits of the axes do not grow to include it.
+        words : str
+            Plain text. A dollar sign does not start a formula.
+        align : {"center", "left", "right"}, optional
+            Which part of the words lies at the point.
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
+        return self._add("text", x, y, data=words, options={"ha": align, "va": "center"})
 
     def note(self, words: str) -> Self:
-        """Add a remark in a corner of the panel, such as "diverged at step 37"."""
-        self._notes.append(words)
+        """Add a remark in a corner of the panel.
+
+        Parameters
+        ----------
+        words : str
+            The remark, such as "diverged at step 37".
+
+        Returns
+        -------
+        Panel
+            This panel.
+        """
+        self.notes.append(words)
         return self
 
-    _ticks: tuple[tuple[str, ...], tuple[str, ...]] = field(default=((), ()), init=False)
+    def time_last(self, time: ArrayLike | None, columns: Sequence[Any] = ()) -> Self:
+        """Give the latest mark these times, or else those of a run that `columns` come from.
+
+        :meta private:
+        """
+        mark = self.marks[-1]
+        if time is None:
+            return self.amend_last(clock=inherited_clock(mark, columns))
+        return self.amend_last(clock=given_clock(time, mark.x.size))
+
+    def amend_last(self, **fields: Any) -> Self:
+        """Change some fields of the latest mark.
+
+        :meta private:
+        """
+        self.marks[-1] = self.marks[-1]._replace(**fields)
+        return self
+
+    def summary(self, early_only: bool = False) -> str:
+        """The panel's numbers in brief. Testing a saved notebook compares them.
+
+        :meta private:
+        """
+        heading = self.title or self.ylabel or "panel"
+        numbers = [mark.summary(early_only) for mark in self.marks]
+        return "\n  ".join([heading, *self.notes, *filter(None, numbers)])
 
     def _add(
         self,
         shape: str,
         x: ArrayLike,
         y: ArrayLike,
-        data: Any,
+        *,
         options: dict[str, Any],
+        data: Any = None,
         label: str = "",
     ) -> Self:
-        xs, ys = np.atleast_1d(inputs.floats("x", x), inputs.floats("y", y))
+        xs = np.atleast_1d(inputs.floats("x", x))
+        ys = np.atleast_1d(inputs.floats("y", y))
         if xs.shape != ys.shape:
             raise ValueError(f"x and y should have one shape, not {xs.shape} and {ys.shape}.")
-        self._marks.append(Mark(shape, xs, ys, data, options, label))
+        self.marks.append(Mark(shape, xs, ys, data, options, label))
         return self
 
-    def _timed(
-        self, time: ArrayLike | None, *columns: Any, film: Sequence[Array] = (), rows: int = 0
-    ) -> Self:
-        """Give the latest mark these times, or else those of a run that `columns` come from.
-
-        With one point more than times, the first point is the start, at time 0.
-        """
-        mark, size = self._marks[-1], rows or self._marks[-1].x.size
-        found = [c for each in (time, *columns) if (c := clock_of(each)) is not None]
-        if time is not None and clock_of(time) is None:
-            found = [np.ravel(inputs.floats("time", time)) * [[1], [np.nan]]]
-        if not found or (time is None and mark.x.shape != found[0].shape[1:]):
-            return self
-        if (clock := found[0]).shape[1] + 1 == size:
-            clock = np.hstack([[[0], [0 * clock[1, :1].sum()]], clock])
-        if clock.shape[1] != size:
-            raise ValueError(f"time should have {size} entries, not {clock.shape[1]}.")
-        clock = np.array([np.maximum.accumulate(np.nan_to_num(clock[0])), clock[1]])
-        self._marks[-1] = mark._replace(clock=clock, film=film)
-        return self
-
-    def _look(self, name: str) -> tuple[str, str]:
-        """A method's own color and marker, or the first that this panel has not used."""
+    def _look(self, name: str) -> style.Look:
+        """The color and marker for this name, which stay the same throughout the panel."""
         if name not in self._looks:
-            taken = [color for color, _ in self._looks.values()]
-            free = min(style.OTHERS, key=lambda look: taken.count(look[0]))
-            free = (name, "o") if re.fullmatch("#[0-9A-Fa-f]{6}", name) else free
-            self._looks[name] = style.METHODS.get(name, free)
+            self._looks[name] = self._new_look(name)
         return self._looks[name]
+
+    def _new_look(self, name: str) -> style.Look:
+        if re.fullmatch("#[0-9A-Fa-f]{6}", name):
+            return style.Look(name, "o")
+        if name in style.METHODS:
+            return style.METHODS[name]
+        taken = [look.color for look in self._looks.values()]
+        return min(style.OTHERS, key=lambda look: taken.count(look.color))
 
     @legible
     def __repr__(self) -> str:
-        return self._summary()
-
-    def _summary(self, early: bool = False) -> str:
-        """The panel's numbers in brief. This is what nbval compares."""
-        lines = [self.title or self.ylabel or "panel", *self._notes]
-        for mark in self._marks:
-            if mark.shape == "heatmap":
-                lines.append(f"from {brief(mark.data.min())} to {brief(mark.data.max())}")
-            elif mark.shape == "image":
-                lines.append(f"mean {mark.data.mean():.3f}, deviation {mark.data.std():.3f}")
-            elif mark.shape == "bar":
-                lines.append(f"{mark.label} {mark.x[1] - mark.x[0] + 1e-9:.2f}")
-            elif mark.shape == "line" and mark.label and mark.x.size:
-                picks = sorted({int(mark.x.size**0.5) - 1, mark.x.size - 1})
-                if early:
-                    picks = picks[:1]
-                points = (f"({brief(mark.x[i])}, {brief(mark.y[i])})" for i in picks)
-                lines.append(f"{mark.label}: " + " … ".join(points))
-        return "\n  ".join(lines)
+        return self.summary()
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
-        return hooks.png(self)
+        from fomlab.display.canvas import png  # here, since that layer is built on this one
+
+        return png([self])
+
+
+def _check_limits(name: str, limits: Limits | None, is_log: bool) -> None:
+    if limits is None:
+        return
+    low, high = inputs.vector(name, limits, 2)
+    if low == high or (is_log and min(low, high) <= 0):
+        raise ValueError(f"{name} should be two different numbers, positive on a log axis.")
+
+
+def _checked_image(pixels: ArrayLike) -> Array:
+    """A gray or RGB image, as floats in [0, 1]."""
+    floats = inputs.floats("pixels", pixels)
+    holds_integers = np.asarray(pixels).dtype.kind in "iu"  # which as_image scales
+    image = as_image("pixels", pixels if holds_integers else floats.clip(0, 1))
+    if image.ndim != 2 and image.shape[2:] != (3,):
+        raise ValueError(f"pixels should be a gray or RGB image, but has shape {image.shape}.")
+    return image

@@ -1,73 +1,89 @@
 """One look for each method, the same throughout the course."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Look(NamedTuple):
+    """A color, and one of matplotlib's markers."""
+
+    color: str
+    marker: str
+
 
 # Okabe and Ito's colors, which color-blind readers can tell apart. Markers tell them
 # apart again, since dashes are kept for bounds.
-BLUE, SKY, GREEN, ORANGE, RED, PINK = (
-    "#0072B2",
-    "#56B4E9",
-    "#009E73",
-    "#E69F00",
-    "#D55E00",
-    "#CC79A7",
-)
-INK, GRAY, FAINT, WINE, INDIGO = "#222222", "#9A9A9A", "#D5DAE0", "#882255", "#332288"
+BLUE = "#0072B2"
+SKY = "#56B4E9"
+GREEN = "#009E73"
+ORANGE = "#E69F00"
+RED = "#D55E00"
+PINK = "#CC79A7"
 
+# Two dark colors, since there are more methods than those, and three grays.
+WINE = "#882255"
+INDIGO = "#332288"
+INK = "#222222"
+GRAY = "#9A9A9A"
+FAINT = "#D5DAE0"
+
+# Besides methods and players, it holds the actions of poker, and phases and geometries.
 METHODS = {
-    "gd": (BLUE, "o"),
-    "proximal_point": (GREEN, "s"),
-    "amd_explicit": (PINK, "v"),
-    "agd": (ORANGE, "^"),
-    "axgd": (INDIGO, "D"),
-    "amd_implicit": (GREEN, "P"),
-    "sgd": (SKY, "o"),
-    "fista": (RED, "X"),
-    "universal_axgd": (WINE, "*"),
-    "heavy_ball": (RED, "h"),
-    "nesterov": (ORANGE, "^"),
-    "strong_axgd": (INDIGO, "D"),
-    "mirror_descent": (PINK, "v"),
-    "mirror_implicit": (GREEN, "s"),
-    "mirror_prox": (INDIGO, "D"),
-    "mirror_prox_linesearch": (SKY, "d"),
-    "optimistic": (ORANGE, "^"),
-    "pda": (BLUE, "o"),
-    "rpda": (RED, "X"),
-    "ipda": (ORANGE, ">"),
-    "pdal": (GREEN, "P"),
-    "ppd": (SKY, "p"),
-    "prpd": (WINE, "*"),
-    "cfr_plus": (INDIGO, "s"),
-    "egt": (GREEN, "<"),
-    "check": (SKY, "o"),
-    "bet": (RED, "o"),
-    "raise": (WINE, "o"),
-    "fold": (GRAY, "o"),
-    "call": (GREEN, "o"),
-    "omd": (BLUE, "o"),
-    "romd": (ORANGE, "^"),
-    "lets_be_honest": (INDIGO, "D"),
-    "modified_omd": (GREEN, "s"),
-    "multiplicative_weights": (PINK, "v"),
-    "OMD": (BLUE, "o"),
-    "ROMD": (ORANGE, "^"),
-    "signal": (INK, "o"),
-    "hostile": (WINE, "o"),
-    "Euclidean": (BLUE, "o"),
-    "entropy": (RED, "X"),
+    "gd": Look(BLUE, "o"),
+    "proximal_point": Look(GREEN, "s"),
+    "amd_explicit": Look(PINK, "v"),
+    "agd": Look(ORANGE, "^"),
+    "axgd": Look(INDIGO, "D"),
+    "amd_implicit": Look(GREEN, "P"),
+    "sgd": Look(SKY, "o"),
+    "fista": Look(RED, "X"),
+    "universal_axgd": Look(WINE, "*"),
+    "heavy_ball": Look(RED, "h"),
+    "nesterov": Look(ORANGE, "^"),
+    "strong_axgd": Look(INDIGO, "D"),
+    "mirror_descent": Look(PINK, "v"),
+    "mirror_implicit": Look(GREEN, "s"),
+    "mirror_prox": Look(INDIGO, "D"),
+    "mirror_prox_linesearch": Look(SKY, "d"),
+    "optimistic": Look(ORANGE, "^"),
+    "pda": Look(BLUE, "o"),
+    "rpda": Look(RED, "X"),
+    "ipda": Look(ORANGE, ">"),
+    "pdal": Look(GREEN, "P"),
+    "ppd": Look(SKY, "p"),
+    "prpd": Look(WINE, "*"),
+    "cfr_plus": Look(INDIGO, "s"),
+    "egt": Look(GREEN, "<"),
+    "check": Look(SKY, "o"),
+    "bet": Look(RED, "o"),
+    "raise": Look(WINE, "o"),
+    "fold": Look(GRAY, "o"),
+    "call": Look(GREEN, "o"),
+    "omd": Look(BLUE, "o"),
+    "romd": Look(ORANGE, "^"),
+    "lets_be_honest": Look(INDIGO, "D"),
+    "modified_omd": Look(GREEN, "s"),
+    "multiplicative_weights": Look(PINK, "v"),
+    "OMD": Look(BLUE, "o"),
+    "ROMD": Look(ORANGE, "^"),
+    "signal": Look(INK, "o"),
+    "hostile": Look(WINE, "o"),
+    "Euclidean": Look(BLUE, "o"),
+    "entropy": Look(RED, "X"),
 }
+
+# For any other label, a panel takes the first of these whose color it has used least.
 OTHERS = [
-    (RED, "X"),
-    (SKY, "p"),
-    (WINE, "*"),
-    (INK, "h"),
-    (GREEN, "<"),
-    (ORANGE, ">"),
-    (BLUE, "d"),
-    (PINK, "8"),
+    Look(RED, "X"),
+    Look(SKY, "p"),
+    Look(WINE, "*"),
+    Look(INK, "h"),
+    Look(GREEN, "<"),
+    Look(ORANGE, ">"),
+    Look(BLUE, "d"),
+    Look(PINK, "8"),
 ]
 
+# matplotlib's options for each kind of line. With "markevery", only a few points get a marker.
 KINDS: dict[str, dict[str, Any]] = {
     "line": {"linewidth": 1.6, "markersize": 4.5, "markevery": None},
     "steps": {"linewidth": 1.1, "markersize": 3.5},
@@ -78,3 +94,9 @@ KINDS: dict[str, dict[str, Any]] = {
     "wall": {"linewidth": 1.2, "color": INK, "marker": "", "zorder": 1.2},
     "goal": {"linestyle": "none", "color": INK, "marker": "+", "markersize": 11, "zorder": 5},
 }
+BUBBLES: dict[str, Any] = {"alpha": 0.45, "linewidth": 0, "zorder": 2.5}
+BAND: dict[str, Any] = {"alpha": 0.18, "linewidth": 0}
+BAR: dict[str, Any] = {
+    "alpha": 0.55,
+    "linewidth": 8,
+}  # the width is for its entry in the legend

@@ -1,1 +1,1 @@
-"""Plumbing that holds no mathematics: compiling, progress bars, text, and hooks."""
+"""Plumbing that holds no mathematics: compiling, progress bars, text, and clocks."""

@@ -32,7 +32,7 @@ def at(figure, **settings):
 
 
 def ask(figure, now=None, ahead=(), seen=None):
-    """The states that the figure sends in answer to a browser's wish."""
+    """The states that the figure sends in answer to a browser's request."""
     sent, picture = [], figure.board.picture
     picture.send = lambda text: sent.append(json.loads(text))
     picture._handle_custom_msg({"now": now, "ahead": ahead, "seen": seen}, [])

@@ -15,7 +15,7 @@ def luminance(color):
 def row_of_cells(values):
     names = [str(value) for value in values]
     panel = fl.Panel().heatmap([values], names, ["gap"], limits=(1e-6, 1))
-    return list(cells(panel._marks[0]))
+    return list(cells(panel.marks[0]))
 
 
 def test_every_cell_of_a_heatmap_can_be_read_against_its_shade():

@@ -4,7 +4,7 @@ import fomlab as fl
 
 
 def marks(panel, shape):
-    return [mark for mark in panel._marks if mark.shape == shape]
+    return [mark for mark in panel.marks if mark.shape == shape]
 
 
 def test_parts_lie_end_to_end_in_proportion():

@@ -6,18 +6,18 @@ import fomlab as fl
 
 def test_a_list_of_traces_is_drawn_as_its_mean_even_if_one_diverges():
     runs = [fl.run(fl.gd(fl.quadratic(), step), 500) for step in (0.1, 0.2, 2.1)]
-    mean = fl.gaps(runs[:2])._marks[1].y
+    mean = fl.gaps(runs[:2]).marks[1].y
     assert np.allclose(mean, (runs[0].last.gap + runs[1].last.gap) / 2)
     assert "diverged" in repr(fl.gaps(runs))
 
 
 def curves(panel):
     """The labeled curves of a panel, bounds aside."""
-    return {mark.label: mark.y for mark in panel._marks if mark.label not in ("", "bound")}
+    return {mark.label: mark.y for mark in panel.marks if mark.label not in ("", "bound")}
 
 
 def bands(panel):
-    return [mark for mark in panel._marks if mark.shape == "band"]
+    return [mark for mark in panel.marks if mark.shape == "band"]
 
 
 def seeded(method, seeds=3):
@@ -38,7 +38,7 @@ def test_a_list_of_different_methods_is_drawn_as_if_each_were_passed_alone(draw)
 def test_each_method_in_a_list_gets_the_mean_of_its_own_seeds():
     runs = {"gd": seeded(fl.gd), "axgd": seeded(fl.axgd)}
     panel = fl.gaps([trace for pair in zip(*runs.values(), strict=True) for trace in pair])
-    assert len(bands(panel)) == 2 and not panel._notes
+    assert len(bands(panel)) == 2 and not panel.notes
     for name, traces in runs.items():
         assert np.allclose(curves(panel)[name], np.mean([t.last.gap for t in traces], axis=0))
 

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image
 
 import fomlab as fl
-from fomlab.display.frame import DRAWABLE, ORDINARY
+from fomlab.display.limits import DRAWABLE, ORDINARY
 from fomlab.display.state import describe, encode
 from tests.reports import drawn
 from tests.reports.printed import assert_brief, parse
@@ -119,6 +119,5 @@ def test_a_path_that_stands_still_far_from_the_origin():
 
 
 def test_a_negative_share_does_not_inflate_the_others():
-    assert repr(fl.shares({"x": {"a": 3, "b": -1, "c": 1}})).split()[2::2] == [
-        "0.75", "0.00", "0.25",
-    ]  # fmt: skip
+    words = repr(fl.shares({"x": {"a": 3, "b": -1, "c": 1}})).split()
+    assert words[2::2] == ["0.75", "0.00", "0.25"]

@@ -38,8 +38,8 @@ async function render({ model, el }) {
     page.show(state);
   }
 
-  /** Tell the kernel all that we lack. This replaces every earlier wish. */
-  function wish() {
+  /** Tell the kernel all that we lack. This replaces every earlier request. */
+  function request() {
     timer = 0;
     const at = stops();
     const moved = shown.key !== at.join();
@@ -53,8 +53,8 @@ async function render({ model, el }) {
   }
 
   /** @param {number} delay in milliseconds */
-  function wishIn(delay) {
-    timer ||= window.setTimeout(wish, delay);
+  function requestIn(delay) {
+    timer ||= window.setTimeout(request, delay);
   }
 
   function update() {
@@ -73,7 +73,7 @@ async function render({ model, el }) {
       trail.push(stops().join());
       clearTimeout(timer);
       timer = 0;
-      wishIn(update() ? 20 : 0); // after the frame, if there is one to draw
+      requestIn(update() ? 20 : 0); // after the frame, if there is one to draw
     });
   }
   model.on("msg:custom", (text) => {
@@ -90,7 +90,7 @@ async function render({ model, el }) {
   });
   model.on("change:epoch", () => {
     cache.clear();
-    wishIn(100);
+    requestIn(100);
   });
   redraw.onclick = () => model.send({ now: stops(), ahead: [], seen });
 
@@ -105,7 +105,7 @@ async function render({ model, el }) {
   function approach(event) {
     const control = controlOf(event);
     if (control >= 0 && control !== latest.control) Object.assign(latest, { control, way: 0 });
-    if (control >= 0 || event.type !== "pointerover") wishIn(20);
+    if (control >= 0 || event.type !== "pointerover") requestIn(20);
   }
 
   /** Take a number typed into a slider's readout to the nearest stop. @param {Event} event */
@@ -142,7 +142,7 @@ async function render({ model, el }) {
       figure.addEventListener(type, approach);
     }
     figure.addEventListener("focusout", typed);
-    if (visible) wishIn(100);
+    if (visible) requestIn(100);
   });
   watcher.observe(el);
   show(shown); // it is not cached: the rest of its cell may have changed a variable
