@@ -1,15 +1,23 @@
 """The equation that every implicit step must solve."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from fomlab.inputs import Array
 
+# The error that a solution may leave in the equation, as a share of the point's size.
 TOLERANCE = 1e-10
-DENSE_LIMIT = 300  # more unknowns than this, and the Jacobian is not worth forming
+COARSE_TOLERANCE = 1e-6  # for a gradient computed in float32, which has seven digits
+
+DENSE_LIMIT = 300  # with more unknowns than this, the Jacobian is not worth forming
+MOST_STAGES = 300  # at a kink there may be no solution, so the search must end somewhere
+
+# SciPy's tolerances and finite differences are relative to the unknowns, and so would
+# vanish at zero. It is therefore given unknowns that all start at this value.
+ORIGIN = 10.0
 
 
 def solve_implicit(z: Array, push: Callable[[Array], Array]) -> Array:
@@ -19,66 +27,110 @@ def solve_implicit(z: Array, push: Callable[[Array], Array]) -> Array:
     method. If that fails from afar, it solves for a share of the push first and
     continues from there.
     """
-    first = push(z)
-    if not isinstance(
-        first, np.ndarray
-    ):  # in `worst_case`, the slope is a symbol, so this is w
-        return z - push(z - first)
-    if not np.isfinite(first).all():
-        return z - first  # the run has diverged, and the driver will say so
-    scale = max(np.abs(z).max(), 1e-3 * np.abs(first).max(), 1e-300)
-    w, done, stride = z, 0.0, 1.0
-    for _ in range(300):
-        share = min(done + stride, 1.0)
-        attempt = partial(_newton, z, push, share, scale)
-        if (found := attempt(w)) is None and (rough := attempt(w, coarse=True)) is not None:
-            found = rough if (found := attempt(rough)) is None else found
+    first_push = push(z)
+    if not isinstance(first_push, np.ndarray):
+        # In `worst_case` the gradient is one symbol, which belongs to the last point that it
+        # is asked about. So asking again at z − push makes that point the solution.
+        return z - push(z - first_push)
+    if not np.isfinite(first_push).all():
+        return z - first_push  # the run cannot go on, and the driver will say why
+
+    scale = _typical_size(z, first_push)
+    w = z
+    solved_share = 0.0
+    stride = 1.0
+    for _ in range(MOST_STAGES):
+        share = min(solved_share + stride, 1.0)
+        found = _Equation(z, push, share, scale).solve(w)
         if found is None:
-            stride = (share - done) / 4
+            stride = (share - solved_share) / 4
         elif share == 1:
             return found
         else:
-            w, done, stride = found, share, 2 * stride
+            w = found
+            solved_share = share
+            stride *= 2
     raise ValueError(
         "An implicit step could not be solved. It needs a gradient that changes gently, "
         "without kinks or jumps: try a smaller step=, or an explicit method."
     )
 
 
-def _newton(
-    z: Array,
-    push: Callable[[Array], Array],
-    share: float,
-    scale: float,
-    guess: Array,
-    coarse: bool = False,
-) -> Array | None:
-    """A root of w − z + share·push(w) near `guess`, or None. `coarse` suits float32."""
+def _typical_size(z: Array, first_push: Array) -> float:
+    """The unit in which errors are measured: z's size, or the push's if z is near zero."""
+    # A long step's first push far overshoots the solution, so only a little of it counts.
+    from_push = 1e-3 * np.abs(first_push).max()
+    return max(np.abs(z).max(), from_push, 1e-300)  # never zero, since it is a divisor
 
-    def residual(u: Array) -> Array:
-        # In u the guess is all tens, whatever the problem's units, which suits SciPy's
-        # relative tolerances and finite differences.
-        w = guess + scale * (u - 10)
-        return (w - z + share * push(w)) / scale
 
-    tens = np.full(z.size, 10.0)
-    try:
-        if z.size <= DENSE_LIMIT:
-            result = scipy.optimize.root(
-                residual, tens, tol=1e-14, options={"eps": 1e-6} if coarse else {}
-            )
+@dataclass(frozen=True)
+class _Equation:
+    """w = z − share·push(w), with errors measured in units of `scale`."""
+
+    z: Array
+    push: Callable[[Array], Array]
+    share: float
+    scale: float
+
+    def solve(self, guess: Array) -> Array | None:
+        """A solution near `guess`, as accurate as the push allows, or None."""
+        fine = self._newton(guess, coarse=False)
+        if fine is not None:
+            return fine
+        rough = self._newton(guess, coarse=True)
+        if rough is None:
+            return None
+        polished = self._newton(rough, coarse=False)
+        return rough if polished is None else polished
+
+    def _newton(self, guess: Array, coarse: bool) -> Array | None:
+        """One try from `guess`. A `coarse` one asks only for the accuracy of float32."""
+
+        def point(unknowns: Array) -> Array:
+            return guess + self.scale * (unknowns - ORIGIN)
+
+        def residual(unknowns: Array) -> Array:
+            w = point(unknowns)
+            return (w - self.z + self.share * self.push(w)) / self.scale
+
+        try:
+            result = _find_root(residual, np.full(guess.size, ORIGIN), coarse)
+        except OverflowError:
+            return None
+
+        # SciPy's own verdict is ignored: what counts is the error that is left.
+        w = point(result.x)
+        error = np.abs(result.fun).max()
+        size = max(1, np.abs(w).max() / self.scale)
+        tolerance = COARSE_TOLERANCE if coarse else TOLERANCE
+        if error <= tolerance * size:
+            return w
+
+        # Where the push is very steep, no float meets the tolerance. Then w is accepted if
+        # a nudge in its last digits changes the residual by more than the error. A jump in
+        # the gradient would pass that test too, so a large error is never excused.
+        if coarse:
+            nudge = COARSE_TOLERANCE * size
+            largest_excused = 1e-3 * size
         else:
-            options = {"fatol": 1e-6, "jac_options": {"rdiff": 1e-2}} if coarse else {}
-            options = {"fatol": TOLERANCE, "maxiter": 50} | options
-            result = scipy.optimize.root(residual, tens, method="krylov", options=options)
-    except OverflowError:
-        return None
-    u, miss = result.x, np.abs(result.fun).max()
-    w = guess + scale * (u - 10)
-    size = max(1, np.abs(w).max() / scale)
-    if miss <= (1e-6 if coarse else TOLERANCE) * size:
-        return w
-    # Where the push is very steep, a change in the last digits of w outweighs the miss.
-    digit, most = (1e-6 * size, 1e-3 * size) if coarse else (1e-11, 1e-2)
-    rounding = np.abs(residual(u - digit * result.fun / miss) - result.fun).max()
-    return w if miss <= min(rounding, most) else None
+            nudge = 1e-11
+            largest_excused = 1e-2
+        nudged = residual(result.x - nudge * result.fun / error)
+        change = np.abs(nudged - result.fun).max()
+        return w if error <= min(change, largest_excused) else None
+
+
+def _find_root(
+    residual: Callable[[Array], Array], start: Array, coarse: bool
+) -> "scipy.optimize.OptimizeResult":
+    """SciPy's search for a root. If `coarse`, its differences are wide enough for float32."""
+    if start.size <= DENSE_LIMIT:
+        dense_options = {"eps": COARSE_TOLERANCE} if coarse else {}
+        # This tol limits the last move and not the error, so it is set near rounding.
+        return scipy.optimize.root(residual, start, tol=1e-14, options=dense_options)
+
+    options: dict[str, object] = {"fatol": TOLERANCE, "maxiter": 50}
+    if coarse:
+        options["fatol"] = COARSE_TOLERANCE
+        options["jac_options"] = {"rdiff": 1e-2}
+    return scipy.optimize.root(residual, start, method="krylov", options=options)

@@ -13,7 +13,7 @@ from fomlab.dynamics import primal_dual_theory as theory
 from fomlab.dynamics.flow import Field, flow
 from fomlab.dynamics.method import Step, Tally, method
 from fomlab.dynamics.primal_dual_theory import relaxed_load, sequence
-from fomlab.dynamics.walls import sliding
+from fomlab.dynamics.walls import Block, sliding
 from fomlab.inputs import Array
 from fomlab.problems.saddle import Saddle
 
@@ -35,14 +35,21 @@ def diagonal_steps(
             raise ValueError(
                 f"Preconditioning needs a weighted projection, which {side!r} lacks. Use pda."
             )
-    h, sizes = step or 1.0, abs(problem.K.matrix)
+    h = step or 1.0
+    root = theory.root_of_ratio(problem, ratio)
+    sizes = abs(problem.K.matrix)
+    tau = h / _without_zeros(sizes.sum(axis=0)) * root
+    sigma = h / _without_zeros(sizes.sum(axis=1)) / root
+    return h, tau, sigma
 
-    def inverse(sums: Array) -> Array:
-        # K never touches an entry whose sum is zero, so any step is safe for it.
-        return h / np.where(sums > 0, sums, min(sums[sums > 0], default=1))
 
-    split = theory.balance(problem, ratio)
-    return h, inverse(sizes.sum(axis=0)) * split, inverse(sizes.sum(axis=1)) / split
+def _without_zeros(sums: Array) -> Array:
+    """These sums of K's rows or columns, with each zero raised to the least of the others.
+
+    K never touches an entry whose sum is zero, so any step is safe for it.
+    """
+    positive = sums > 0
+    return np.where(positive, sums, min(sums[positive], default=1))
 
 
 @flow(
@@ -52,10 +59,36 @@ def diagonal_steps(
     stiff=True,
 )
 def preconditioned_flow(problem: Saddle, ratio: float = 1.0) -> Field:
-    """The saddle flow, with each entry moving at a speed of its own."""
+    """The saddle flow, with each entry moving at a speed of its own.
+
+    Parameters
+    ----------
+    problem : Saddle
+        A game with Euclidean distances, or a `Saddle` with a dense or sparse K, no f, and boxes
+        or simplices as its domains.
+    ratio : float, optional
+        A factor on every τⱼ/σᵢ, which leaves their products unchanged. By default it is 1.
+
+    Returns
+    -------
+    Flow
+        The flow on this problem, to pass to `follow`.
+
+    Examples
+    --------
+    The speeds are the inverse sums of K's columns and rows, so the payoffs' unit cancels.
+
+    >>> payoffs = np.array([[5, -1], [0, 1]])
+    >>> for unit in 1, 100:
+    ...     flow = fl.preconditioned_flow(fl.MatrixGame(unit * payoffs))
+    ...     x, y = fl.follow(flow, until=1).last.point
+    ...     print(x.round(3).tolist())
+    [0.516, 0.484]
+    [0.516, 0.484]
+    """
     _, tau, sigma = diagonal_steps(problem, ratio=ratio)
-    sides = [(problem.domain.X, tau), (problem.domain.Y, sigma)]
-    return sliding(sides, problem.pack(problem.start), problem.field, problem.norm)
+    blocks = [Block(problem.domain.X, tau), Block(problem.domain.Y, sigma)]
+    return sliding(blocks, problem.pack(problem.start), problem.field, problem.norm)
 
 
 def _bound(
@@ -65,7 +98,8 @@ def _bound(
     h, tau, sigma = diagonal_steps(problem, step, ratio)
     if h > 1 or relaxed_load(rho) is None:
         return None
-    X, Y, (x, y) = problem.domain.X, problem.domain.Y, problem.start
+    X, Y = problem.domain.X, problem.domain.Y
+    x, y = problem.start
     omega = 2 * (tally.reach(X, x) / tau.min() + tally.reach(Y, y) / sigma.min())
     return (tally.q + 1) * omega * theory.relaxed_factor(tally, rho) / tally.steps
 
@@ -78,7 +112,37 @@ def _bound(
     takes=Saddle,
 )
 def ppd(problem: Saddle, step: float | None = None, ratio: float = 1.0) -> Iterator[Step]:
-    """Preconditioned PDA: τ and σ are vectors, which also weight the projections."""
+    """Preconditioned PDA: τ and σ are vectors, which also weight the projections.
+
+    Parameters
+    ----------
+    problem : Saddle
+        A game with Euclidean distances, or a `Saddle` with a dense or sparse K, no f, and boxes
+        or simplices as its domains.
+    step : float, optional
+        h, in τⱼ = h/(the sum of the sizes in K's column j) and σᵢ = h/(the same for row i). By
+        default it is 1, the longest that the theorem allows.
+    ratio : float, optional
+        A factor on every τⱼ/σᵢ, which leaves their products unchanged. By default it is 1.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`. Its average has a gap of at most
+        (q + 1)Ω/T, with Ω = 2(Ω_X/min τ + Ω_Y/min σ), where Ω_X is half of X's squared
+        diameter.
+
+    Examples
+    --------
+    One large payoff shortens all of PDA's steps, but only two of PPD's.
+
+    >>> game = fl.MatrixGame(np.diag([1, 2, 3, 100]))
+    >>> for method in fl.pda, fl.ppd:
+    ...     trace = fl.run(method(game), steps=200, q=2)
+    ...     print(f"gap {trace.average[2].gap[-1]:.0e}")
+    gap 4e-01
+    gap 7e-03
+    """
     X, Y, (x, y) = problem.domain.X, problem.domain.Y, problem.start
     h, tau, sigma = diagonal_steps(problem, step, ratio)
     for k in count(1):
@@ -97,7 +161,40 @@ def ppd(problem: Saddle, step: float | None = None, ratio: float = 1.0) -> Itera
 def prpd(
     problem: Saddle, step: float | None = None, ratio: float = 1.0, rho: ArrayLike = 1.5
 ) -> Iterator[Step]:
-    """Preconditioned RPDA: go ρ times as far as PPD would, and report PPD's point."""
+    """Preconditioned RPDA: go ρ times as far as PPD would, and report PPD's point.
+
+    Parameters
+    ----------
+    problem : Saddle
+        A game with Euclidean distances, or a `Saddle` with a dense or sparse K, no f, and boxes
+        or simplices as its domains.
+    step : float, optional
+        h, in τⱼ = h/(the sum of the sizes in K's column j) and σᵢ = h/(the same for row i). By
+        default it is 1, the longest that the theorem allows.
+    ratio : float, optional
+        A factor on every τⱼ/σᵢ, which leaves their products unchanged. By default it is 1.
+    rho : float or list of float, optional
+        The relaxation ρ, 1.5 by default. With ρ = 1 the method is `ppd`. A list gives ρ for
+        each step, and its last value then repeats. There is a bound only if the values never
+        fall and stay below 2. It uses the first value, and is 4 times as large if q > 0 and
+        some ρ > 1.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    Relaxation divides the plain average's bound by ρ.
+
+    >>> game = fl.small_game("lopsided")
+    >>> for method in fl.ppd, fl.prpd:
+    ...     average = fl.run(method(game), steps=100, q=0).average[0]
+    ...     print(f"gap {average.gap[-1]:.3f}, bound {average.bound[-1]:.2f}")
+    gap 0.023, bound 0.22
+    gap 0.017, bound 0.15
+    """
     X, Y, (x, y) = problem.domain.X, problem.domain.Y, problem.start
     (h, tau, sigma), time = diagonal_steps(problem, step, ratio), 0.0
     relaxed_load(rho)  # it refuses a ρ that is not positive

@@ -24,7 +24,7 @@ from fomlab.dynamics.primal_dual_theory import (
     sequence,
     step_sizes,
 )
-from fomlab.dynamics.walls import sliding
+from fomlab.dynamics.walls import Block, sliding
 from fomlab.problems.saddle import Saddle
 
 
@@ -35,10 +35,33 @@ from fomlab.problems.saddle import Saddle
     stiff=True,
 )
 def saddle_flow(problem: Saddle, ratio: float | None = None) -> Field:
-    """x descends while y ascends. x moves `ratio` times as readily, as τ/σ has it."""
-    speed = theory.balance(problem, ratio)
-    sides = [(problem.domain.X, speed), (problem.domain.Y, 1 / speed)]
-    return sliding(sides, problem.pack(problem.start), problem.field, problem.norm)
+    """The saddle flow, or gradient descent-ascent: x descends while y ascends.
+
+    Parameters
+    ----------
+    problem : Saddle
+        A game, or any problem of the form `⟨Kx, y⟩ + f(x) + g(x) − h*(y)`.
+    ratio : float, optional
+        τ/σ: how much more readily x moves than y. By default it is the problem's own `ratio`,
+        which games, markets and images choose for themselves and which is otherwise 1.
+
+    Returns
+    -------
+    Flow
+        The flow on this problem, to pass to `follow`.
+
+    Examples
+    --------
+    On the payoff xy the flow turns in a circle, and goes half way around in time π.
+
+    >>> problem = fl.Saddle([[1.0]], start=([1.0], [0.0]))
+    >>> x, y = fl.follow(fl.saddle_flow(problem), until=np.pi).last.point
+    >>> x.round(4).tolist()
+    [-1.0]
+    """
+    speed = theory.root_of_ratio(problem, ratio)
+    blocks = [Block(problem.domain.X, speed), Block(problem.domain.Y, 1 / speed)]
+    return sliding(blocks, problem.pack(problem.start), problem.field, problem.norm)
 
 
 @method(
@@ -51,9 +74,38 @@ def saddle_flow(problem: Saddle, ratio: float | None = None) -> Field:
 def pda(
     problem: Saddle, step: float | None = None, ratio: float | None = None
 ) -> Iterator[Step]:
-    """The primal-dual algorithm: x moves, and y answers where x is heading.
+    """The primal-dual algorithm of Chambolle and Pock, also called PDHG.
 
+    x moves, and y answers where x is heading.
     If (1/τ − L_f)/σ ≥ L², the average with weights t^q has a gap of at most (q + 1)Ω/T.
+
+    Parameters
+    ----------
+    problem : Saddle
+        A game, or any problem of the form `⟨Kx, y⟩ + f(x) + g(x) − h*(y)`. L is the norm of K,
+        and L_f is the smoothness of f.
+    step : float, optional
+        h = √(τσ), where τ and σ are the steps of x and y. By default it is 0.99 of the longest
+        that the theorem allows, which is 0.99/L if there is no f.
+    ratio : float, optional
+        τ/σ: how much more readily x moves than y. By default it is the problem's own `ratio`,
+        which games, markets and images choose for themselves and which is otherwise 1.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`. In the bound, Ω = Ω_X/τ + Ω_Y/σ + L·diam
+        X·diam Y, where Ω_X is half of X's squared diameter.
+
+    Examples
+    --------
+    An average that favors later points beats the plain one.
+
+    >>> trace = fl.run(fl.pda(fl.small_game("lopsided")), steps=100, q=[0, 2])
+    >>> for q, curve in trace.average.items():
+    ...     print(f"q = {q:g}: gap {curve.gap[-1]:.1e}, bound {curve.bound[-1]:.2f}")
+    q = 0: gap 2.3e-02, bound 0.21
+    q = 2: gap 2.3e-05, bound 0.62
     """
     X, Y, (x, y) = problem.domain.X, problem.domain.Y, problem.start
     h, tau, sigma = step_sizes(problem, step, ratio)
@@ -76,6 +128,38 @@ def rpda(
     """Relaxed PDA: go ρ times as far as PDA would, and report PDA's point (ξ, η).
 
     For 0 < ρ < 2, the gap is at most (q + 1)Ω/(ρT). A rising list of ρ's is allowed too.
+
+    Parameters
+    ----------
+    problem : Saddle
+        As for `pda`, but with Euclidean distances, and not a market.
+    step : float, optional
+        h = √(τσ). By default it is 0.99 of the longest with (1/τ − L_f/(2 − ρ))/σ ≥ L², which
+        is 0.99/L if there is no f.
+    ratio : float, optional
+        τ/σ: how much more readily x moves than y. By default it is the problem's own `ratio`,
+        which games, markets and images choose for themselves and which is otherwise 1.
+    rho : float or list of float, optional
+        The relaxation ρ, 1.5 by default. With ρ = 1 the method is `pda`. A list gives ρ for
+        each step, and its last value then repeats. There is a bound only if the values never
+        fall and stay below 2. It uses the first value, and is 4 times as large if q > 0 and
+        some ρ > 1.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    Each step covers ρ times as much of the flow's time as one of PDA's.
+
+    >>> game = fl.small_game("lopsided")
+    >>> for method in fl.pda, fl.rpda:
+    ...     trace = fl.run(method(game), steps=100, q=0)
+    ...     print(f"time {trace.time[-1]:.1f}, gap {trace.average[0].gap[-1]:.3f}")
+    time 19.4, gap 0.023
+    time 29.1, gap 0.018
     """
     require_euclidean("rpda", problem)
     X, Y, (x, y) = problem.domain.X, problem.domain.Y, problem.start
@@ -106,6 +190,37 @@ def ipda(
 
     For 0 ≤ α < 1/3 and capped weights, PDA's bound is multiplied by 2 − α. A rising list
     of α's is allowed too.
+
+    Parameters
+    ----------
+    problem : Saddle
+        As for `pda`, but with Euclidean distances, and not a market.
+    step : float, optional
+        h = √(τσ). By default it is 0.99 of the longest with (1/τ − cL_f)/σ ≥ L², where
+        c = (1 + α)²/(1 − 3α). That is 0.99/L if there is no f.
+    ratio : float, optional
+        τ/σ: how much more readily x moves than y. By default it is the problem's own `ratio`,
+        which games, markets and images choose for themselves and which is otherwise 1.
+    alpha : float or list of float, optional
+        The inertia α, 0.3 by default. With α = 0 the method is `pda`. A list gives α for each
+        step, and its last value then repeats. There is a bound only if the values never fall
+        and lie in [0, 1/3). It uses the first value.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    Inertia shrinks the gap here, although it raises the bound by the factor 2 − α.
+
+    >>> game = fl.small_game("lopsided")
+    >>> for method in fl.pda, fl.ipda:
+    ...     average = fl.run(method(game), steps=100, q=0).average[0]
+    ...     print(f"gap {average.gap[-1]:.3f}, bound {average.bound[-1]:.2f}")
+    gap 0.023, bound 0.21
+    gap 0.018, bound 0.35
     """
     require_euclidean("ipda", problem)
     X, Y = problem.domain.X, problem.domain.Y
@@ -141,10 +256,43 @@ def pdal(
 ) -> Iterator[Step]:
     """PDA with a line search: try a longer step, and shrink it until a local test passes.
 
-    step: the first step, 1/L by default. No later one exceeds `headroom` times it.
-    shrink, delta: the paper's μ and δ.
-    cap: the limit on the weights' growth: the "proof"'s, the "printed" one, or None.
-        Only the first keeps the averages feasible.
+    Parameters
+    ----------
+    problem : Saddle
+        As for `pda`, but with Euclidean distances and no f, and so not a market.
+    step : float, optional
+        The first h = √(τσ), which is 1/L by default.
+    ratio : float, optional
+        τ/σ: how much more readily x moves than y. By default it is 1.
+    shrink : float, optional
+        The paper's μ: the factor on a step that fails the test. It is at most 0.99, and 0.2 by
+        default.
+    delta : float, optional
+        The paper's δ, 0.8 by default. A step h passes if h times the change in Kᵀy is at most δ
+        times the change in y, in norm. The bound needs δ < 1.
+    headroom : float, optional
+        No later step exceeds this many times the first. By default it is a million.
+    cap : str or None, optional
+        The limit on how fast the averages' weights may grow. "proof", the default, is the one
+        that the theorem's proof needs, "printed" is the one in its statement, and None sets no
+        limit. Only "proof" has a bound. Under the other two an average can leave the domain,
+        and it then gets no gap.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    From a first step that is far too short, the search recovers and PDA does not.
+
+    >>> game = fl.small_game("lopsided")
+    >>> for method in fl.pda, fl.pdal:
+    ...     trace = fl.run(method(game, step=1e-4), steps=200, q=2)
+    ...     print(bool(trace.average[2].gap[-1] < 0.01))
+    False
+    True
     """
     check_pdal(problem, ratio, shrink, delta, headroom, cap)
     X, Y, (x, y) = problem.domain.X, problem.domain.Y, problem.start
@@ -171,6 +319,7 @@ def pdal(
 def check_pdal(
     problem: Saddle, ratio: float, shrink: float, delta: float, headroom: float, cap: str | None
 ) -> None:
+    """Refuse a problem or a setting that `pdal` cannot work with."""
     require_euclidean("pdal", problem)
     if problem.f is not None:
         raise ValueError("pdal needs f = 0, since its search looks at K alone. Use pda.")

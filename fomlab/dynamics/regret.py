@@ -8,7 +8,7 @@ import numpy as np
 
 from fomlab.dynamics.flow import Field, flow
 from fomlab.dynamics.method import Step, method
-from fomlab.dynamics.walls import sliding
+from fomlab.dynamics.walls import Block, sliding
 from fomlab.geometry.euclidean import Box
 from fomlab.inputs import Array, nonnegative, number
 from fomlab.problems.games import Game
@@ -21,15 +21,42 @@ from fomlab.problems.games import Game
     stiff=True,
 )
 def regret_flow(problem: Game, prior: float = 1.0) -> Field:
-    """Pile up each action's regret r, never below zero, and play in proportion to the piles.
+    """Regret matching+ in continuous time.
 
+    Pile up each action's regret r, never below zero, and play in proportion to the piles.
     The piles begin as `prior` times the start's behavior.
+
+    Parameters
+    ----------
+    problem : MatrixGame or GameTree
+        A two-player zero-sum game.
+    prior : float, optional
+        The total regret that each information set starts with, 1 by default. It must be
+        positive, since the flow has no direction at zero.
+
+    Returns
+    -------
+    Flow
+        The flow on this problem, to pass to `follow`.
+
+    Examples
+    --------
+    With short steps and the same prior, CFR+ stays close to the flow.
+
+    >>> game = fl.small_game("lopsided")
+    >>> exact = fl.follow(fl.regret_flow(game, prior=1), until=1)
+    >>> stepped = fl.run(fl.cfr_plus(game, step=0.001, prior=1), steps=1000)
+    >>> for trace in exact, stepped:
+    ...     print(trace.last.point[0].round(2).tolist())
+    [0.03, 0.97]
+    [0.03, 0.97]
     """
     number(
         "prior", prior, "positive, since the flow has no direction at R = 0", lambda v: v > 0
     )
-    (X, Y), (x, y) = problem.trees, problem.start
+    X, Y = problem.trees
 
+    # R holds the first player's regrets and then the second's, as a packed point does.
     def behaviors(R: Array) -> tuple[Array, Array]:
         return X.behavior(R[: X.n]), Y.behavior(R[X.n :])
 
@@ -38,14 +65,16 @@ def regret_flow(problem: Game, prior: float = 1.0) -> Field:
         return np.concatenate([X.realize(b), Y.realize(c)])
 
     def force(R: Array) -> Array:
-        (b, c), F = behaviors(R), problem.field(strategies(R))
-        return -np.concatenate([X.regrets(F[: X.n], b), Y.regrets(F[X.n :], c)])
+        b, c = behaviors(R)
+        losses = problem.field(strategies(R))
+        return -np.concatenate([X.regrets(losses[: X.n], b), Y.regrets(losses[X.n :], c)])
 
-    piles = prior * np.concatenate([X.behavior(x), Y.behavior(y)])
-    velocity, start, held = sliding(
-        [(Box(piles.size, 0, math.inf), 1)], piles, force, problem.norm / prior
-    )
-    return velocity, start, lambda state: strategies(held(state))
+    x, y = problem.start
+    first_regrets = prior * np.concatenate([X.behavior(x), Y.behavior(y)])
+    orthant = Box(first_regrets.size, 0, math.inf)
+    smoothness = problem.norm / prior  # roughly, since a behavior is R over its sum
+    velocity, start, regrets = sliding([Block(orthant)], first_regrets, force, smoothness)
+    return velocity, start, lambda state: strategies(regrets(state))
 
 
 @method(
@@ -59,6 +88,30 @@ def cfr_plus(problem: Game, step: float = 1.0, prior: float = 0.0) -> Iterator[S
 
     From the usual R = 0 the step size cancels, so the method has nothing to tune. To compare
     it with its flow, give it a positive `prior`.
+
+    Parameters
+    ----------
+    problem : MatrixGame or GameTree
+        A two-player zero-sum game.
+    step : float, optional
+        The factor h on each step's regrets, 1 by default. It matters only if `prior` is
+        positive.
+    prior : float, optional
+        The total regret that each information set starts with, shared out as the start plays.
+        By default it is 0, as in the usual counterfactual regret minimization.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    In Kuhn poker, the average with weights t is far better than the last point.
+
+    >>> trace = fl.run(fl.cfr_plus(fl.kuhn()), steps=200, q=1)
+    >>> bool(trace.average[1].gap[-1] < 0.002 < trace.last.gap[-1])
+    True
     """
     (X, Y), (x, y) = problem.trees, problem.start
     b, c = X.behavior(x), Y.behavior(y)

@@ -5,16 +5,18 @@ from collections.abc import Iterator
 
 from fomlab.dynamics.accelerated import accelerated_flow
 from fomlab.dynamics.method import Step, method
-from fomlab.dynamics.schedules import smooth_step
+from fomlab.dynamics.schedules import is_safe_smooth_step, smooth_step
 from fomlab.inputs import Array, number, positive
 from fomlab.problems.objective import Objective
 from fomlab.support.rounding import defined
 
 
 def _fista_bound(problem: Objective, k: Array, step: float | None) -> Array | None:
+    """4D(x*, x₀)/(h(k + 1))², if h ≤ 1/√L."""
+    if not is_safe_smooth_step(problem, step):
+        return None
     h = smooth_step(problem, step)
-    safe = problem.smoothness and h**2 * problem.smoothness <= 1 + 1e-12
-    return 4 * problem.distance / (h * (k + 1)) ** 2 if safe else None
+    return 4 * problem.distance / (h * (k + 1)) ** 2
 
 
 @method(
@@ -29,6 +31,34 @@ def fista(problem: Objective, step: float | None = None) -> Iterator[Step]:
     """Beck and Teboulle's FISTA: a proximal gradient step of size h², and then momentum.
 
     If h ≤ 1/√L, the default, then the gap is at most 4D(x*, x₀)/(h(k + 1))².
+
+    Parameters
+    ----------
+    problem : Objective
+        A smooth convex function, with a penalty or on a Euclidean domain.
+    step : float, optional
+        h, where h² is the size of the gradient step. By default it is 1/√L, the longest that
+        the theorem allows, where L is the problem's smoothness.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    With an ℓ1 penalty, the proximal step sets small entries exactly to zero.
+
+    >>> b = np.array([3.0, 0.5, 2.0])
+    >>> lasso = fl.Objective(
+    ...     lambda x: (x - b) @ (x - b) / 2,
+    ...     lambda x: x - b,
+    ...     start=np.ones(3),
+    ...     smoothness=1,
+    ...     penalty=fl.L1(1),
+    ... )
+    >>> fl.run(fl.fista(lasso), steps=20).last.point.round(6).tolist()
+    [2.0, 0.0, 1.0]
     """
     if not problem.domain.euclidean:
         raise ValueError("fista needs Euclidean distances. Use axgd with entropy.")
@@ -59,7 +89,33 @@ def universal_axgd(
 
     The gap is at most D(x*, x₀)/A_k + tol/2. Every trial costs two gradients, and fails
     where f is not finite.
-    step: the first h to try. No later one exceeds `headroom` times it.
+
+    Parameters
+    ----------
+    problem : Objective
+        A convex function on any domain, with or without a penalty. None of its constants is
+        needed.
+    tol : float
+        The accuracy ε to aim for. A step of weight a passes if its error is at most εa/2. The
+        method does not stop at that accuracy: for that, give `run` a `tol` too.
+    step : float, optional
+        The first h to try, 1 by default.
+    headroom : float, optional
+        No later step exceeds this many times the first. By default it is a million.
+
+    Returns
+    -------
+    Method
+        The method on this problem, to pass to `run`.
+
+    Examples
+    --------
+    This bowl's gradient is not Lipschitz, and the search still finds steps that work.
+
+    >>> method = fl.universal_axgd(fl.holder_bowl(0.5), tol=0.01)
+    >>> curve = fl.run(method, steps=200).last
+    >>> bool(curve.gap[-1] <= curve.bound[-1] <= 0.01)
+    True
     """
     mirror, gradient, D = problem.mirror, problem.gradient, problem.domain.divergence
     longest = step * number("headroom", headroom, "1 or more", lambda v: v >= 1)

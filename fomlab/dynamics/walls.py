@@ -1,6 +1,7 @@
 """How a flow keeps to its domain: ż ∈ −F(z) − N(z), in a form that SciPy can integrate."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,37 +10,70 @@ from fomlab.geometry.domain import Domain
 from fomlab.geometry.pairs import Penalized
 from fomlab.inputs import Array
 
+# The slack is how far a unit of force sinks the state into a wall, when L = 1. It is also
+# about the flow's error.
+WALL_SLACK = 1e-7
+KINK_SLACK = 1e-5  # a kink's spring acts only within its slack, which SciPy must not step over
+
+
+class Block(NamedTuple):
+    """Variables that share a domain, with one speed for all or a speed for each entry."""
+
+    domain: Domain
+    speed: float | Array = 1.0
+
 
 def sliding(
-    sides: Sequence[tuple[Domain, float | Array]],
+    blocks: Sequence[Block],
     start: Array,
     force: Callable[[Array], Array],
-    L: float | None,
+    smoothness: float | None,
 ) -> Field:
-    """The flow against `force`, for variables that each have a domain and a speed.
+    """The flow against `force`, for a point made of these blocks, one after another.
 
     With entropy, the state is ∇ψ of the point, and meets no wall. A Euclidean state may sink
     a hair's breadth into a wall or a penalty. A stiff spring then pulls it back, with just
     the force N that makes the point slide along.
     """
-    # A kink's spring acts only within its slack, which must be wide enough for SciPy to find.
-    kinked = any(isinstance(side, Penalized) for side, _ in sides)
-    slack = (1e-5 if kinked else 1e-7) / (L or 1)
-    ends = np.cumsum([side.n for side, _ in sides])
-    parts = [
-        (side, slice(end - side.n, end)) for (side, _), end in zip(sides, ends, strict=True)
-    ]
-    speed = np.concatenate([np.full(side.n, speed) for side, speed in sides])
-    stiffness = np.concatenate([np.full(side.n, side.euclidean / slack) for side, _ in sides])
+    has_kinks = any(isinstance(block.domain, Penalized) for block in blocks)
+    slack = (KINK_SLACK if has_kinks else WALL_SLACK) / (smoothness or 1)
 
-    def place(side: Domain, w: Array) -> Array:
-        return side.move(w, 0 * w, slack) if side.euclidean else side.mirror(w)
+    parts = _slices(blocks)
+    initial_state = np.empty(start.size)
+    speed = np.empty(start.size)
+    stiffness = np.zeros(start.size)
+    for block, part in zip(blocks, parts, strict=True):
+        initial_state[part] = block.domain.to_dual(start[part])
+        speed[part] = block.speed
+        if block.domain.euclidean:
+            stiffness[part] = 1 / slack
 
     def point(state: Array) -> Array:
-        return np.concatenate([place(side, state[part]) for side, part in parts])
+        z = np.empty(state.size)
+        for block, part in zip(blocks, parts, strict=True):
+            z[part] = _point_of(block.domain, state[part], slack)
+        return z
 
     def velocity(t: float, state: Array) -> Array:
         z = point(state)
         return -speed * (force(z) + stiffness * (state - z))
 
-    return velocity, np.concatenate([side.to_dual(start[part]) for side, part in parts]), point
+    return velocity, initial_state, point
+
+
+def _slices(blocks: Sequence[Block]) -> list[slice]:
+    """Where each block's entries lie in the whole vector."""
+    slices = []
+    first = 0
+    for block in blocks:
+        slices.append(slice(first, first + block.domain.n))
+        first += block.domain.n
+    return slices
+
+
+def _point_of(domain: Domain, state: Array, slack: float) -> Array:
+    """The point of the domain that a state stands for."""
+    if domain.euclidean:
+        # A move with no slope is a projection, or for a penalty, its proximal map.
+        return domain.move(state, 0 * state, slack)
+    return domain.mirror(state)

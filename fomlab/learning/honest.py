@@ -25,6 +25,32 @@ def lets_be_honest(
 
     A retreat is b**power − 1 rounds of ROMD, after which b is multiplied by `growth`. OMD's
     clock t and ROMD's own clock each stand still while the other plays.
+
+    Parameters
+    ----------
+    b : float, optional
+        The first patience, 1 by default. In the limit bG/t, G is the largest payoff in size.
+    growth : float, optional
+        The factor on b after each retreat. It is above 1, and 2 by default.
+    power : float, optional
+        The exponent in a retreat's length, 4 by default. Two such players stay in step only if
+        all three of their settings are equal.
+
+    Returns
+    -------
+    Player
+        The player, to pass to `play` in either seat.
+
+    Examples
+    --------
+    It ends up playing OMD with a friend, and ROMD with an enemy.
+
+    >>> game = fl.small_game("lopsided")
+    >>> for rival in fl.lets_be_honest(), fl.greedy():
+    ...     match = fl.play(game, fl.lets_be_honest(), rival, rounds=1000)
+    ...     print(match.row.phase[-1])
+    OMD
+    ROMD
     """
     b, power = positive("b", b), positive("power", power)
     number("growth", growth, "above 1", lambda v: v > 1)

@@ -24,15 +24,46 @@ from fomlab.problems.games import MatrixGame
     takes=MatrixGame,
 )
 def omd_flow(problem: MatrixGame, step: float = 1.0) -> Field:
-    """Two OMD players: the mirror flow under entropy, followed by averaging."""
-    Z = Product(*map(EntropicSimplex, problem.payoffs.shape))
+    """Two OMD players: the mirror flow under entropy, followed by averaging.
+
+    Parameters
+    ----------
+    problem : MatrixGame
+        The game that the two players play.
+    step : float, optional
+        The players' step, in η = step/(2G), where G is the largest payoff in size. By default
+        it is 1.
+
+    Returns
+    -------
+    Flow
+        The flow on this problem, to pass to `follow`.
+
+    Examples
+    --------
+    Time counts the rounds, so the flow comes close to a match of two `omd` players.
+
+    >>> game = fl.small_game("lopsided")
+    >>> exact = fl.follow(fl.omd_flow(game, step=0.1), until=300)
+    >>> played = fl.play(game, fl.omd(step=0.1), fl.omd(step=0.1), rounds=300)
+    >>> for trace in exact, played:
+    ...     print(trace.last.point[0].round(2).tolist())
+    [0.27, 0.73]
+    [0.27, 0.73]
+    """
+    rows, columns = problem.payoffs.shape
+    Z = Product(EntropicSimplex(rows), EntropicSimplex(columns))
     eta = positive("step", step) / (2 * problem.payoff_bound)
 
+    # The state holds the logits of the hidden strategies z, and then their average.
     def velocity(t: float, state: Array) -> Array:
-        z, mean = Z.mirror(state[: Z.n]), state[Z.n :]
-        return np.concatenate([-eta * problem.field(z), (z - mean) / t if t > 0 else 0 * z])
+        z = Z.mirror(state[: Z.n])
+        average = state[Z.n :]
+        averaging = (z - average) / t if t > 0 else 0 * z
+        return np.concatenate([-eta * problem.field(z), averaging])
 
-    return velocity, np.concatenate([np.zeros(Z.n), Z.center]), lambda state: state[Z.n :]
+    start = np.concatenate([np.zeros(Z.n), Z.center])
+    return velocity, start, lambda state: state[Z.n :]
 
 
 @player(
@@ -45,6 +76,28 @@ def omd(n: int, G: float, step: float = 1.0) -> Plays:
     """Optimistic mirror descent, playing the average of its hidden iterates. η = step/(2G).
 
     Against itself, with step = 1, the gap is at most (20 + 2 log m + 2 log n)·G/t.
+
+    Parameters
+    ----------
+    step : float, optional
+        The factor in η = step/(2G), where G is the largest payoff in size. Bounds are reported
+        only at the default, 1, and only against another such player.
+
+    Returns
+    -------
+    Player
+        The player, to pass to `play` in either seat.
+
+    Examples
+    --------
+    With a like partner its regret stays small. Against an adversary it grows in every round.
+
+    >>> game = fl.small_game("lopsided")
+    >>> for rival in fl.omd(), fl.greedy():
+    ...     match = fl.play(game, fl.omd(), rival, rounds=1000)
+    ...     print(f"regret {match.regret[-1]:.0f}")
+    regret 16
+    regret 869
     """
     simplex, eta = EntropicSimplex(n), positive("step", step) / (2 * G)
     average, logits, total, before = simplex.center, np.zeros(n), np.zeros(n), None
@@ -61,13 +114,43 @@ def omd(n: int, G: float, step: float = 1.0) -> Plays:
     takes=MatrixGame,
 )
 def romd_flow(problem: MatrixGame, step: float = 1.0) -> Field:
-    """Two ROMD players: a replicator that slows down, and a fading pull to the center."""
-    Z, rate = problem.domain, positive("step", step) / problem.payoff_bound
+    """Two ROMD players: a replicator that slows down, and a fading pull to the center.
+
+    Parameters
+    ----------
+    problem : MatrixGame
+        The game that the two players play.
+    step : float, optional
+        The players' step, in η = step/(G√t), where G is the largest payoff in size. By default
+        it is 1.
+
+    Returns
+    -------
+    Flow
+        The flow on this problem, to pass to `follow`.
+
+    Examples
+    --------
+    The pull to the center damps the replicator's circling, so the gap falls, slowly.
+
+    >>> flow = fl.romd_flow(fl.small_game("lopsided"))
+    >>> for until in 10, 1000:
+    ...     print(f"gap {fl.follow(flow, until).last.gap[-1]:.2f}")
+    gap 0.77
+    gap 0.12
+    """
+    Z = problem.domain
+    rate = positive("step", step) / problem.payoff_bound
 
     def velocity(t: float, z: Array) -> Array:
-        F = problem.field(z)
-        means = np.repeat([z[Z.x] @ F[Z.x], z[Z.y] @ F[Z.y]], [Z.X.n, Z.Y.n])
-        return rate * z * (means - F) / math.sqrt(t) + (Z.center - z) / t if t > 0 else 0 * z
+        if t <= 0:
+            return 0 * z
+        losses = problem.field(z)
+        x_mean = z[Z.x] @ losses[Z.x]
+        y_mean = z[Z.y] @ losses[Z.y]
+        mean_losses = np.repeat([x_mean, y_mean], [Z.X.n, Z.Y.n])
+        replicator = rate * z * (mean_losses - losses) / math.sqrt(t)
+        return replicator + (Z.center - z) / t
 
     return velocity, Z.center, lambda z: z
 
@@ -82,6 +165,28 @@ def romd(n: int, G: float, step: float = 1.0, domain: Domain | None = None) -> P
 
     With step = 1, its regret against anyone is at most G√T(18 + 2Ω) + G(3√(2Ω) + 4Ω), where
     Ω = max(2, log n). For online convex losses, send it their gradients, on any `domain`.
+
+    Parameters
+    ----------
+    step : float, optional
+        The factor in η = step/(G√t), where G is the largest payoff in size. The bound is
+        reported only at the default, 1.
+    domain : Domain, optional
+        The set to play in, with its mirror map. By default it is the simplex with entropy, and
+        only that default has a reported bound.
+
+    Returns
+    -------
+    Player
+        The player, to pass to `play` in either seat.
+
+    Examples
+    --------
+    Its bound holds even against an adversary that sees each move.
+
+    >>> match = fl.play(fl.small_game("lopsided"), fl.romd(), fl.greedy(), rounds=1000)
+    >>> bool(np.all(match.row.regret <= match.row.bound))
+    True
     """
     X = EntropicSimplex(n) if domain is None else as_domain("domain", domain)
     number("n", n, f"{X.n}, the size of domain", lambda v: v == X.n)
@@ -101,6 +206,27 @@ def modified_omd(n: int, G: float, horizon: int) -> Plays:
     """Rakhlin and Sridharan's OMD, the baseline. It mixes by β = 1/horizon², forever.
 
     Its step adapts to how much the losses ℓ = g/G have changed from round to round.
+
+    Parameters
+    ----------
+    horizon : int
+        The number of rounds that the player is tuned for. It can play on beyond them, but it
+        mixes in as much of the uniform strategy as before.
+
+    Returns
+    -------
+    Player
+        The player, to pass to `play` in either seat.
+
+    Examples
+    --------
+    Past their horizon, two such players stall: twice the rounds leave the same gap.
+
+    >>> game = fl.small_game("lopsided")
+    >>> player = fl.modified_omd(horizon=10)
+    >>> match = fl.play(game, player, player, rounds=1000, record=[500, 1000])
+    >>> match.gap.round(2).tolist()
+    [0.37, 0.37]
     """
     simplex, T = EntropicSimplex(n), whole("horizon", horizon)
     x = u = center = simplex.center
