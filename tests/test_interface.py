@@ -103,6 +103,8 @@ def interface(folder):
     for command in "solve", "market":
         keys = json.loads(printed(command, str(table), "--json"))
         yield f"fomlab {command} --json: {' '.join(keys)}"
+    if printed("--version") == f"fomlab {fl.__version__}\n":
+        yield "fomlab --version"
 
 
 def test_the_interface_is_the_promised_one(tmp_path):

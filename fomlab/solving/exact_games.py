@@ -1,7 +1,17 @@
-"""Finish a game that a first-order method has nearly solved, and certify any answer to it."""
+"""Finish a game that a first-order method has nearly solved, by linear programming.
 
-from collections.abc import Iterator
-from contextlib import suppress
+Let the row player's strategies be the x ≥ 0 with Ex = e, and the column player's the y ≥ 0
+with Fy = f. For payoffs A, the row player's program is
+
+    maximize f·v  over x ≥ 0 and v,  subject to  Fᵀv − Aᵀx ≤ 0  and  Ex = e.
+
+Here v holds what the row player is sure to get from each of the opponent's information sets
+on, and the dual prices of the inequalities are y. In a matrix game, E and F are one row of
+ones each, and v is the value.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,175 +21,151 @@ from numpy.typing import NDArray
 from fomlab.geometry.treeplex import Treeplex
 from fomlab.inputs import Array
 from fomlab.problems.convex_concave import Pair
-from fomlab.problems.games import Game
+from fomlab.problems.games import Game, MatrixGame
 from fomlab.problems.trees import GameTree
-from fomlab.solving.pivoting import as_fractions, pivot_to_optimum
+from fomlab.solving.appraisal import appraise, outcomes, payoffs_above
+from fomlab.solving.exact_tables import from_played_actions
+from fomlab.solving.pivoting import Tableau, as_fractions, pivot_to_optimum
 
-EPSILON = float(np.finfo(float).eps)
 FEW_PAYOFFS = 150  # so few that fractions are quick, and are tried first
-FEW_ACTIONS = 200  # so few, for the two players together, that HiGHS is always worth a try
-MOST_PAYOFFS_IN_FRACTIONS = 1700  # as a last resort
+MOST_PAYOFFS_IN_FRACTIONS = 1700  # as a last resort, since their digits grow with each pivot
 MOST_ACTIONS_IN_FRACTIONS = 600
-
-
-class Appraisal(NamedTuple):
-    """stakes: the size of the payoffs that matter, which leaves huge penalties out."""
-
-    value: float
-    gap: float
-    stakes: float
-    exact: bool
-
-
-def _payoffs(game: Game) -> Array:
-    if isinstance(game, GameTree):
-        return game._leaves[1, game._leaves[0] > 0]
-    return game.payoffs.toarray() if scipy.sparse.issparse(game.payoffs) else game.payoffs
-
-
-def _less(game: Game, level: float) -> Any:
-    """The payoff matrix, with `level` taken off every payoff."""
-    if not isinstance(game, GameTree):
-        return _payoffs(game) - level
-    chances, payoffs, *cells = game._leaves
-    return scipy.sparse.csr_array(
-        (chances * (payoffs - level), np.array(cells, int)), shape=game.payoffs.shape
-    )
-
-
-def _rounding(game: Game, level: float) -> Any:
-    """For each entry of `_less`, the most that rounding can cost when it is played in full."""
-    operations = 4 + sum(game.payoffs.shape)  # a few for the entry, and one for each addition
-    if not isinstance(game, GameTree):
-        return EPSILON * operations * abs(_payoffs(game) - level)
-    # Leaves that differ only by chance are added into one entry, where they may cancel.
-    chances, payoffs, *cells = game._leaves
-    places = np.array(cells, int)
-    sizes = scipy.sparse.csr_array((chances * abs(payoffs - level), places), game.payoffs.shape)
-    leaves = scipy.sparse.csr_array((np.ones(chances.size), places), game.payoffs.shape)
-    return EPSILON * (operations + leaves.max() - 1) * sizes
-
-
-def appraise(game: Game, point: Pair) -> Appraisal:
-    """The value and a true gap. Rounding is allowed for payoff by payoff, as it is played."""
-    (x, y), (X, Y), level = point, game.trees, game.payoff(point)
-    margins = _less(game, level)
-    rounding = _rounding(game, level)
-    gains = margins @ y
-    losses = x @ margins
-    bare = -X.lowest(-gains) - Y.lowest(losses)
-    gap = -X.lowest(-gains - rounding @ y) - Y.lowest(losses - x @ rounding)
-    payoffs = _payoffs(game).ravel()
-    distances = np.abs(np.unique(payoffs[:: 1 + payoffs.size // 5003]) - level)
-    usual = np.quantile(distances[distances > gap], 0.25, method="lower") if (
-        distances.max() > gap
-    ) else distances.max()  # fmt: skip
-    stakes = float(max(x @ (abs(margins) @ y), usual))
-    exact = bare <= 100 * (gap - bare) and gap <= 1e-9 * stakes
-    return Appraisal(level + float(x @ gains), max(gap, 0.0), stakes, bool(exact))
+FEW_ACTIONS = 200  # so few, for the two players together, that HiGHS is always worth a try
+HIGHS_SPEEDUP = 300  # one of its operations is about this much cheaper than one of a step's
+STEP_OVERHEAD = 20_000  # a step costs its payoffs, and as much as this many more
+HIGHS_LARGEST = 1e14  # it refuses a matrix with much larger entries
+HIGHS_TOLERANCE = 1e-10  # the least that it accepts
+# The simplex method usually needs a few pivots for each constraint, so these limits are ample.
+PIVOTS_PER_ROW = 50
+HIGHS_PIVOTS_PER_ACTION = 20
 
 
 def finishes(game: Game, point: Pair, steps: int) -> Iterator[Pair]:
-    """Answers that may be exact, cheapest first, for about the work of `steps` steps."""
-    cells, size = _payoffs(game).size, sum(game.payoffs.shape)
-    ways = []
-    if cells <= FEW_PAYOFFS:
-        ways.append(_in_fractions)
+    """Strategies that may be exact, cheapest first, for about the work of `steps` steps."""
+    row_tree, column_tree = game.trees
+    for route in _routes(game, point, steps):
+        try:
+            amounts = route()
+        except (np.linalg.LinAlgError, OverflowError):  # a singular basis, or a huge fraction
+            continue
+        if amounts is not None and np.isfinite(np.concatenate(amounts)).all():
+            x, y = amounts
+            yield _as_strategy(row_tree, x), _as_strategy(column_tree, y)
+
+
+def _routes(game: Game, point: Pair, steps: int) -> Iterator[Callable[[], Pair | None]]:
+    """The ways to solve the program that are worth their cost. Each may fail, with None."""
+    payoffs = outcomes(game).size
+    actions = sum(game.payoffs.shape)
+    if payoffs <= FEW_PAYOFFS:
+        yield partial(_in_fractions, game)
+    if isinstance(game, MatrixGame):
+        yield partial(from_played_actions, game, point, steps)
+
+    highs_work = actions**2 * payoffs
+    work_so_far = steps * (payoffs + STEP_OVERHEAD)
+    if actions <= FEW_ACTIONS or highs_work <= HIGHS_SPEEDUP * work_so_far:
+        yield partial(_by_highs, game, point)
+
+    fits_fractions = (
+        payoffs <= MOST_PAYOFFS_IN_FRACTIONS and actions <= MOST_ACTIONS_IN_FRACTIONS
+    )
+    if payoffs > FEW_PAYOFFS and fits_fractions:
+        yield partial(_in_fractions, game)
+
+
+def _as_strategy(tree: Treeplex, amounts: Array) -> Array:
+    """The strategy that chooses in proportion to the amounts, at each information set."""
+    return tree.realize(tree.behavior(np.maximum(amounts, 0)))
+
+
+class Constraints(NamedTuple):
+    """A player's strategies are the x ≥ 0 with `matrix @ x == totals`."""
+
+    matrix: Any  # sparse, with a row for each information set
+    totals: Array
+
+
+def _constraints(tree: Treeplex) -> Constraints:
+    """Each set's sequences add up to their parent sequence, or to 1 if they have none."""
+    sets = len(tree.sizes)
+    set_of_sequence = np.repeat(np.arange(sets), tree.sizes)
+    sets_with_parent = np.flatnonzero(tree.parents >= 0)
+    # A 1 for each of a set's own sequences, and a −1 for its parent.
+    signs = np.concatenate([np.ones(tree.n), -np.ones(sets_with_parent.size)])
+    rows = np.concatenate([set_of_sequence, sets_with_parent])
+    columns = np.concatenate([np.arange(tree.n), tree.parents[sets_with_parent]])
+    matrix = scipy.sparse.csr_array((signs, (rows, columns)), shape=(sets, tree.n))
+    return Constraints(matrix, np.where(tree.parents < 0, 1.0, 0.0))
+
+
+def _in_fractions(game: Game) -> Pair | None:
+    """The whole program, with no rounding.
+
+    With payoffs A ≥ 0, more x never hurts and v is never negative. So Ex ≤ e will do for
+    Ex = e, and the program takes the standard form that `pivot_to_optimum` solves.
+    """
+    A = _nonnegative_payoffs(game)
+    E, e = _constraints(game.trees[0])
+    F, f = _constraints(game.trees[1])
+    rows, columns = A.shape
+
+    x_part = slice(0, rows)  # of the tableau's columns
+    v_part = slice(rows, -1)
+    payoff_part = slice(0, columns)  # of its rows
+    strategy_part = slice(columns, -1)
+    entries = np.zeros((columns + len(e) + 1, rows + len(f) + 1), object)
+    entries[payoff_part, x_part] = -A.T
+    entries[payoff_part, v_part] = F.T.toarray().astype(int)
+    entries[strategy_part, x_part] = E.toarray().astype(int)
+    entries[strategy_part, -1] = e.astype(int)
+    entries[-1, v_part] = -f.astype(int)
+
+    optimum = pivot_to_optimum(Tableau.at_origin(entries), PIVOTS_PER_ROW * len(entries))
+    if optimum is None:
+        return None
+    return optimum.values()[x_part], optimum.dual_prices()[payoff_part]
+
+
+def _nonnegative_payoffs(game: Game) -> NDArray[Any]:
+    """The payoff matrix in fractions, for the game in which the worst outcome pays 0."""
+    payoffs = as_fractions(outcomes(game))
+    payoffs = payoffs - payoffs.min()
     if not isinstance(game, GameTree):
-        ways.append(_by_pivots)
-    # HiGHS takes about size² × cells operations, each some 300 times cheaper than one of a
-    # step's. A step costs its cells, and as much as 20,000 more in overhead.
-    if size <= FEW_ACTIONS or size**2 * cells <= 300 * steps * (cells + 20_000):
-        ways.append(_by_highs)
-    if FEW_PAYOFFS < cells <= MOST_PAYOFFS_IN_FRACTIONS and size <= MOST_ACTIONS_IN_FRACTIONS:
-        ways.append(_in_fractions)
-    for way in ways:
-        with suppress(np.linalg.LinAlgError, OverflowError):
-            if (found := way(game, point, steps)) and np.isfinite(np.concatenate(found)).all():
-                x, y = (
-                    tree.realize(tree.behavior(np.maximum(amounts, 0)))
-                    for tree, amounts in zip(game.trees, found, strict=True)
-                )
-                yield x, y
+        return payoffs
+    leaves = game.leaves.possible()
+    matrix = np.zeros(game.payoffs.shape, object)
+    np.add.at(matrix, (leaves.rows, leaves.columns), payoffs * as_fractions(leaves.chances))
+    return matrix
 
 
-def _rules(tree: Treeplex) -> tuple[Any, Array]:
-    """E and e, such that the strategies are the x ≥ 0 with Ex = e."""
-    sets, below = len(tree.sizes), np.flatnonzero(tree.parents >= 0)
-    places = (
-        np.r_[np.repeat(np.arange(sets), tree.sizes), below],
-        np.r_[np.arange(tree.n), tree.parents[below]],
+def _by_highs(game: Game, point: Pair) -> Pair | None:
+    """The whole program in floats, by the dual simplex method of HiGHS.
+
+    Its tolerances are absolute, so payoffs are measured from the present value, in units of
+    the stakes.
+    """
+    present = appraise(game, point)
+    A = scipy.sparse.csr_array(payoffs_above(game, present.value) / (present.stakes or 1))
+    A.data = A.data.clip(-HIGHS_LARGEST, HIGHS_LARGEST)
+    E, e = _constraints(game.trees[0])
+    F, f = _constraints(game.trees[1])
+    rows, columns = A.shape
+
+    result = scipy.optimize.linprog(  # it minimizes, over x and then v
+        c=np.concatenate([np.zeros(rows), -f]),
+        A_ub=scipy.sparse.hstack([-A.T, F.T]),
+        b_ub=np.zeros(columns),
+        A_eq=scipy.sparse.hstack([E, scipy.sparse.csr_array((len(e), len(f)))]),
+        b_eq=e,
+        bounds=[(0, None)] * rows + [(None, None)] * len(f),
+        method="highs-ds",
+        options={
+            "maxiter": HIGHS_PIVOTS_PER_ACTION * (rows + columns),
+            "primal_feasibility_tolerance": HIGHS_TOLERANCE,
+            "dual_feasibility_tolerance": HIGHS_TOLERANCE,
+        },
     )
-    signs = np.r_[np.ones(tree.n), -np.ones(below.size)]
-    return scipy.sparse.csr_array((signs, places), shape=(sets, tree.n)), (
-        tree.parents < 0
-    ).astype(float)
-
-
-def _in_fractions(game: Game, point: Pair, steps: int) -> Pair | None:
-    """The whole linear program: the most f·v with Fᵀv ≤ Aᵀx and Ex ≤ e, for payoffs A ≥ 0."""
-    payoffs = as_fractions(_payoffs(game))
-    A = payoffs - payoffs.min()
-    if isinstance(game, GameTree):
-        chances, _, *cells = game._leaves[:, game._leaves[0] > 0]
-        A, shares = np.zeros(game.payoffs.shape, object), A * as_fractions(chances)
-        np.add.at(A, tuple(np.array(cells, int)), shares)
-    (E, e), (F, f) = (
-        (rules.toarray().astype(int), ones.astype(int))
-        for rules, ones in map(_rules, game.trees)
-    )
-    (m, n), sets = A.shape, len(f)
-    table = np.zeros((n + len(e) + 1, m + sets + 1), object)
-    table[:n, :m], table[:n, m:-1] = -A.T, F.T
-    table[n:-1, :m], table[n:-1, -1], table[-1, m:-1] = E, e, -f
-    free, basic = np.split(np.arange(sum(table.shape) - 2), [m + sets])
-    if (final := pivot_to_optimum(table, basic, free, 50 * len(table))) is None:
+    if not result.success:
         return None
-    values, prices = np.zeros((2, free.size + basic.size))
-    values[basic], prices[free] = final[: basic.size, -1], final[-1, : free.size]
-    return values[:m], prices[m + sets :][:n]
-
-
-def _by_highs(game: Game, point: Pair, steps: int) -> Pair | None:
-    """The same program in floats, measured from the present value in units of the stakes."""
-    now = appraise(game, point)
-    (E, e), (F, f), (m, n) = *map(_rules, game.trees), game.payoffs.shape
-    A = scipy.sparse.csr_array(_less(game, now.value) / (now.stakes or 1))
-    A.data = A.data.clip(-1e14, 1e14)  # HiGHS refuses more
-    result = scipy.optimize.linprog(
-        np.r_[np.zeros(m), -f], scipy.sparse.hstack([-A.T, F.T]), np.zeros(n),
-        scipy.sparse.hstack([E, scipy.sparse.csr_array((len(e), len(f)))]), e,
-        [(0, None)] * m + [(None, None)] * len(f), "highs-ds",
-        options={"maxiter": 20 * (m + n), **dict.fromkeys(TOLERANCES, 1e-10)},
-    )  # fmt: skip
-    return (result.x[:m], -result.ineqlin.marginals) if result.success else None
-
-
-TOLERANCES = "primal_feasibility_tolerance", "dual_feasibility_tolerance"
-
-
-def _by_pivots(game: Game, point: Pair, steps: int) -> Pair | None:
-    """Guess from the point which actions are played, and let a few pivots mend the guess."""
-    (x, y), A = point, _payoffs(game)
-    gains, losses = A @ y, x @ A
-    unit = appraise(game, point).stakes or 1
-    promise: list[NDArray[Any]] = [
-        x - (gains.max() - gains) / unit, y - (losses - losses.min()) / unit
-    ]  # fmt: skip
-    k = max(1, min(int(np.count_nonzero(each > 0)) for each in promise))
-    rows, columns = (np.argsort(-each)[: k + 30 + k // 8] for each in promise)
-    # With a positive value, y is in proportion to the u ≥ 0 with Pu ≤ 1 that has the most Σu.
-    P, (m, n) = (A[np.ix_(rows, columns)] - losses.min()) / unit + 1, (len(rows), len(columns))
-    T = np.block([[P, np.ones((m, 1))], [-np.ones((1, n)), np.zeros((1, 1))]])
-    inverse = np.linalg.inv(T[:k, :k])
-    right = inverse @ T[:k, k:]
-    T = np.block([[inverse, right], [-T[k:, :k] @ inverse, T[k:, k:] - T[k:, :k] @ right]])
-    basic, free = np.r_[:k, n + k : n + m], np.r_[n : n + k, k:n]
-    if pivot_to_optimum(T, basic, free, 100 + steps // 2) is None:
-        return None
-    played, met = free[free >= n] - n, basic[basic < n]
-    square, x, y = P[np.ix_(played, met)], 0 * x, 0 * y
-    for full, places, system in (x, rows[played], square.T), (y, columns[met], square):
-        full[places] = np.linalg.solve(system, np.ones(met.size))
-        full[np.abs(full) < 4 * EPSILON * full.max()] = 0
-    return x, y
+    return result.x[:rows], -result.ineqlin.marginals

@@ -1,6 +1,8 @@
 """RPDA written out as single loops, for the two problems where memory traffic limits `solve`.
 
 Each kernel takes one step for each of `rhos`, in place. Tests hold them equal to `rpda`.
+A loop whose arrays all share one plain index vectorizes, so a neighbor is reached through a
+shifted view or a shifted copy.
 """
 
 import math
@@ -10,123 +12,206 @@ import numpy as np
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel, summing_kernel
 
+RELAXATION = 1.9  # ρ must be under 2
+FLOAT32_TRIM = 1 - 3e-7  # rounding in float32 can leave an arrow a few ulps longer than 1
+
+
+def relaxations(steps: int) -> Array:
+    """A stride's ρ's. The last is 1, so that the stride ends inside the domain."""
+    return np.array([RELAXATION] * (steps - 1) + [1])
+
 
 @kernel
 def image_steps(
-    u: Array, across: Array, down: Array, g: Array, pixel: int, numbers: Array, rhos: Array
+    picture: Array,
+    across: Array,
+    down: Array,
+    noisy: Array,
+    channels: int,
+    fidelity: float,
+    low: float,
+    high: float,
+    tau: float,
+    sigma: float,
+    rhos: Array,
 ) -> None:
-    """TV-ℓ1 on an image u, in whose rows the next pixel lies `pixel` further on.
+    """TV-ℓ1 on a picture u, with arrows (across, down). A row holds its pixels' channels flat.
 
-    Each step runs one row behind the step before it, so a row is fetched from memory only once.
+    A step moves u to ξ, and then the arrows answer the point ahead, 2ξ − u. Each step runs one
+    row behind the step before it, so a row is fetched from memory only once for them all.
     """
-    (fidelity, low, high, tau, sigma), (height, width) = numbers, u.shape
-    one, reach, inner = np.ones(1, u.dtype)[0], tau * fidelity, width - pixel
-    aheads, blank = np.zeros((rhos.size, 2, width), u.dtype), np.zeros(width, u.dtype)
-    work = np.zeros(width + pixel, u.dtype)
-    for front in range(height + rhos.size):
-        for k in range(max(0, front - height), min(front + 1, rhos.size)):
-            r, rho = front - k, rhos[k]
-            below, ahead = aheads[k, r % 2], aheads[k, 1 - r % 2]
-            if r < height:  # u moves in row r
-                row, target, p, q = u[r], g[r], across[r], down[r]
-                above, shifted = down[r - 1] if r else blank, work[pixel:]
-                work[:pixel] = 0
+    height, width = picture.shape
+    one = np.ones(1, picture.dtype)[0]  # a plain 1 would turn float32 into float64
+    reach = tau * fidelity
+    inner = width - channels  # the entries that have a neighbor to their right
+    aheads = np.zeros((rhos.size, 2, width), picture.dtype)  # each step's last two rows ahead
+    blank = np.zeros(width, picture.dtype)
+    scratch = np.zeros(width + channels, picture.dtype)
+
+    for front in range(height + rhos.size):  # the row that the first step has reached
+        for step in range(max(0, front - height), min(front + 1, rhos.size)):
+            r = front - step
+            rho = rhos[step]
+            ahead = aheads[step, r % 2]
+            ahead_above = aheads[step, 1 - r % 2]
+
+            if r < height:  # The picture moves in row r.
+                row = picture[r]
+                target = noisy[r]
+                row_across = across[r]
+                row_down = down[r]
+                from_above = down[r - 1] if r > 0 else blank
+                from_left = scratch
+                from_left[:channels] = 0
+                shifted = from_left[channels:]
                 for j in range(width):
-                    shifted[j] = p[j]
+                    shifted[j] = row_across[j]
                 for j in range(width):
-                    v = row[j] - tau * (work[j] - p[j] + above[j] - q[j])
-                    xi = min(max(u.dtype.type(target[j]), v - reach), v + reach)
+                    old = row[j]
+                    slope = from_left[j] - row_across[j] + from_above[j] - row_down[j]
+                    moved = old - tau * slope
+                    # The proximal map: toward the noisy pixel by `reach`, and into the range.
+                    xi = min(max(picture.dtype.type(target[j]), moved - reach), moved + reach)
                     xi = min(max(xi, low), high)
-                    below[j], row[j] = xi + xi - row[j], (one - rho) * row[j] + rho * xi
-            else:
-                below = ahead
-            if r:  # and the arrows answer in the row above
-                p, q, right = across[r - 1], down[r - 1], ahead[pixel:]
+                    ahead[j] = xi + xi - old
+                    row[j] = (one - rho) * old + rho * xi
+            else:  # Past the last row, the difference downward is 0.
+                ahead = ahead_above
+
+            if r > 0:  # The arrows answer in row r − 1, now that the row under it is known.
+                row_across = across[r - 1]
+                row_down = down[r - 1]
+                to_right = scratch
+                shifted = ahead_above[channels:]
                 for j in range(inner):
-                    work[j] = right[j] - ahead[j]
-                work[inner:] = 0
+                    to_right[j] = shifted[j] - ahead_above[j]
+                to_right[inner:] = 0
                 for j in range(width):
-                    a, b = p[j] + sigma * work[j], q[j] + sigma * (below[j] - ahead[j])
-                    shrink = rho / np.sqrt(max(a * a + b * b, one))
-                    p[j], q[j] = (
-                        (one - rho) * p[j] + shrink * a,
-                        (one - rho) * q[j] + shrink * b,
-                    )
+                    old_across = row_across[j]
+                    old_down = row_down[j]
+                    new_across = old_across + sigma * to_right[j]
+                    new_down = old_down + sigma * (ahead[j] - ahead_above[j])
+                    squared_length = new_across * new_across + new_down * new_down
+                    shrink = rho / np.sqrt(max(squared_length, one))  # into the disc, times ρ
+                    row_across[j] = (one - rho) * old_across + shrink * new_across
+                    row_down[j] = (one - rho) * old_down + shrink * new_down
 
 
 @summing_kernel
 def image_gap(
-    u: Array, across: Array, down: Array, g: Array,
-    pixel: int, fidelity: float, low: float, high: float,
-) -> float:  # fmt: skip
-    """`Denoising.gap` in float64, in no extra memory. It trims float32's arrows a hair."""
-    (height, width), total = u.shape, 0.0
-    right, left, blank = np.zeros(width), np.zeros(width), np.zeros(width, u.dtype)
-    trim = 1 - 3e-7 if u.itemsize == 4 else 1.0
+    picture: Array,
+    across: Array,
+    down: Array,
+    noisy: Array,
+    channels: int,
+    fidelity: float,
+    low: float,
+    high: float,
+) -> float:
+    """`Denoising.gap` in float64, a row at a time, so that it needs no extra memory."""
+    height, width = picture.shape
+    total = 0.0
+    to_right = np.zeros(width)
+    from_left = np.zeros(width)
+    blank = np.zeros(width, picture.dtype)
+    trim = FLOAT32_TRIM if picture.itemsize == 4 else 1.0
+
     for r in range(height):
-        row, under, target = u[r], u[min(r + 1, height - 1)], g[r]
-        p, q, above, later = across[r], down[r], down[r - 1] if r else blank, u[r, pixel:]
-        entering, part = left[pixel:], 0.0
-        for j in range(width - pixel):
-            right[j], entering[j] = np.float64(later[j]) - row[j], p[j]
+        row = picture[r]
+        under = picture[min(r + 1, height - 1)]
+        target = noisy[r]
+        row_across = across[r]
+        row_down = down[r]
+        from_above = down[r - 1] if r > 0 else blank
+        right_neighbors = picture[r, channels:]
+        shifted = from_left[channels:]
+        row_total = 0.0
+        for j in range(width - channels):
+            difference = np.float64(right_neighbors[j]) - row[j]
+            shifted[j] = row_across[j]
+            to_right[j] = difference
         for j in range(width):
-            here, slope = np.float64(row[j]), trim * (left[j] - p[j] + above[j] - q[j])
-            part += math.sqrt(right[j] ** 2 + (under[j] - here) ** 2)
+            here = np.float64(row[j])
+            slope = trim * (from_left[j] - row_across[j] + from_above[j] - row_down[j])
+            row_total += math.sqrt(to_right[j] ** 2 + (under[j] - here) ** 2)
+            # A pixel's best reply to the slope is its noisy value, or an end of the range.
             darker = (fidelity - slope) * (target[j] - low)
             lighter = (fidelity + slope) * (high - target[j])
-            part += fidelity * abs(here - target[j]) - slope * (target[j] - low)
-            part -= min(darker, lighter, 0.0)
-        total += part
+            # The slopes add up to 0, so measuring from `low` changes nothing but the rounding.
+            row_total += fidelity * abs(here - target[j]) - slope * (target[j] - low)
+            row_total -= min(darker, lighter, 0.0)
+        total += row_total
     return total
 
 
 @summing_kernel
-def _eagerness(wish: Array, value: Array, money: float, lam: float) -> float:
-    """The λ for which x = (wish + λ·value)₊ has λ⟨value, x⟩ = money, from a guess `lam`.
+def _multiplier(bundle: Array, values: Array, money: float, guess: float) -> float:
+    """The λ for which x = (bundle + λ·values)₊ has λ⟨values, x⟩ = money.
 
-    That x minimizes ‖x − wish‖²/2 − money·log⟨value, x⟩. With the set of goods held fixed, λ
-    solves a quadratic. Its root is never too low, and falls until the set is the right one.
+    That x minimizes ‖x − bundle‖²/2 − money·log⟨values, x⟩. With the set of goods held fixed,
+    λ solves a quadratic. Its root is never too low, and falls until the set is the right one.
     """
-    upper = np.inf
-    while money > 0:
-        worth = weight = 0.0
-        for j in range(wish.size):
-            v = value[j] if wish[j] + lam * value[j] > 0 else 0.0
-            worth, weight = worth + v * wish[j], weight + v * v
-        if weight == 0 and lam < upper:  # the guess was so low that it bought nothing
-            lam = np.inf
+    if not money > 0:
+        return 0.0
+    multiplier = guess
+    last_root = np.inf
+    while True:
+        worth = 0.0
+        weight = 0.0
+        for j in range(bundle.size):
+            value = values[j] if bundle[j] + multiplier * values[j] > 0 else 0.0
+            worth += value * bundle[j]
+            weight += value * value
+        if weight == 0 and multiplier < last_root:  # a guess so low that it bought nothing
+            multiplier = np.inf
             continue
-        root = math.sqrt(worth**2 + 4 * weight * money)
-        lam = 2 * money / (worth + root) if worth > 0 else (root - worth) / (2 * weight)
-        if not lam < upper:
-            return upper
-        upper = lam
-    return 0.0
+        # Solve weight·λ² + worth·λ = money, by whichever formula has no cancellation.
+        radical = math.sqrt(worth**2 + 4 * weight * money)
+        if worth > 0:
+            multiplier = 2 * money / (worth + radical)
+        else:
+            multiplier = (radical - worth) / (2 * weight)
+        if not multiplier < last_root:
+            return last_root
+        last_root = multiplier
 
 
 @kernel
 def market_steps(
-    x: Array, p: Array, mean_x: Array, mean_p: Array, taken: int, lams: Array,
-    values: Array, budgets: Array, supplies: Array, tau: float, sigma: float, rhos: Array,
-) -> None:  # fmt: skip
-    """A market, and its q = 1 average, which has `taken` steps so far.
+    allocation: Array,
+    prices: Array,
+    mean_allocation: Array,
+    mean_prices: Array,
+    averaged: int,
+    multipliers: Array,
+    values: Array,
+    budgets: Array,
+    supplies: Array,
+    tau: float,
+    sigma: float,
+    rhos: Array,
+) -> None:
+    """A market, and its q = 1 average, which holds `averaged` steps so far.
 
     The logarithms are in g, with an exact proximal map, so their steepness limits no step.
+    `multipliers` keeps each buyer's λ in that map, as the guess for the next step.
     """
-    n, m = x.shape
-    wish = np.empty(m)
-    for k, rho in enumerate(rhos):
-        share, demand = 2 / (taken + k + 2), np.zeros(m)
-        for i in range(n):
-            for j in range(m):
-                wish[j] = x[i, j] - tau * p[j]
-            lam = lams[i] = _eagerness(wish, values[i], tau * budgets[i], lams[i])
-            for j in range(m):
-                xi = max(wish[j] + lam * values[i, j], 0.0)
-                demand[j] += 2 * xi - x[i, j]
-                x[i, j] = (1 - rho) * x[i, j] + rho * xi
-                mean_x[i, j] += share * (xi - mean_x[i, j])
-        for j in range(m):
-            eta = max(p[j] + sigma * (demand[j] - supplies[j]), 0.0)
-            p[j] = (1 - rho) * p[j] + rho * eta
-            mean_p[j] += share * (eta - mean_p[j])
+    buyers, goods = allocation.shape
+    bundle = np.empty(goods)
+    for step, rho in enumerate(rhos):
+        share = 2 / (averaged + step + 2)  # of this step in the average
+        demand = np.zeros(goods)  # at the point ahead, 2ξ − x
+        for i in range(buyers):
+            for j in range(goods):
+                bundle[j] = allocation[i, j] - tau * prices[j]
+            multiplier = _multiplier(bundle, values[i], tau * budgets[i], multipliers[i])
+            multipliers[i] = multiplier
+            for j in range(goods):
+                xi = max(bundle[j] + multiplier * values[i, j], 0.0)
+                demand[j] += 2 * xi - allocation[i, j]
+                allocation[i, j] = (1 - rho) * allocation[i, j] + rho * xi
+                mean_allocation[i, j] += share * (xi - mean_allocation[i, j])
+        for j in range(goods):
+            eta = max(prices[j] + sigma * (demand[j] - supplies[j]), 0.0)
+            prices[j] = (1 - rho) * prices[j] + rho * eta
+            mean_prices[j] += share * (eta - mean_prices[j])

@@ -25,17 +25,50 @@ WIDEST_LABEL = 40  # a longer one pushes its own line to the right, and no other
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Solution(Savable):
-    """A certified answer. The fields that belong to other kinds of problem are None.
+    """What `solve` returns: an answer, with a duality gap that certifies it.
 
-    gap: the problem's own gap at this answer, in its own units.
-    converged: whether that is within the tolerance.
-    steps: how many steps it took.
-    value: a game's payoff to the row player. The true value is within `gap` of it.
-    row, column: a game's strategies: arrays for a matrix, and for a tree dicts from each
-        information set to its actions' probabilities.
-    prices, allocation: a market's, with buyers in rows.
-    image: the cleaned picture.
-    exact: whether it is an equilibrium to rounding error, and not just within the tolerance.
+    Print it to see a report. The attributes that belong to other kinds of problem are None.
+
+    Attributes
+    ----------
+    problem : MatrixGame, GameTree, FisherMarket or Denoising
+        The problem that it answers.
+    gap : float
+        The problem's duality gap at this answer, in the problem's own units. It allows for
+        rounding, and is a true bound even if the solver did not converge.
+    converged : bool
+        Whether the gap is within the tolerance.
+    steps : int
+        How many steps the solver took.
+    value : float or None
+        A game's payoff to the row player. The true value is within `gap` of it.
+    row, column : ndarray, dict or None
+        A game's two strategies. For a matrix game, each is an array of probabilities. For a
+        tree, each is a dict from information sets to dicts from actions to probabilities.
+    prices : ndarray or None
+        A market's price for one unit of each good.
+    allocation : ndarray or None
+        How much of each good each buyer gets, with buyers in rows.
+    image : ndarray or None
+        The cleaned picture, as floats in [0, 1] in the shape of the noisy one.
+    exact : bool
+        Whether it is an equilibrium to rounding error, and not just within the tolerance.
+
+    Examples
+    --------
+    >>> solution = fl.solve(fl.small_game("lopsided"))
+    >>> solution.converged, solution.exact
+    (True, True)
+    >>> solution
+    lopsided: solved exactly, value 0.7142857143 (5/7)
+    <BLANKLINE>
+    Row player
+      row 1  0.1429 (1/7)
+      row 2  0.8571 (6/7)
+    <BLANKLINE>
+    Column player
+      column 1  0.2857 (2/7)
+      column 2  0.7143 (5/7)
     """
 
     problem: Problem
@@ -51,7 +84,19 @@ class Solution(Savable):
     exact: bool = False
 
     def report(self, most: int | None = None) -> str:
-        """The answer as a table under the problem's labels, with `most` lines a part."""
+        """The answer as a table under the problem's labels.
+
+        Parameters
+        ----------
+        most : int, optional
+            The most lines to show in each part, such as one player's strategy. By default,
+            all are shown.
+
+        Returns
+        -------
+        str
+            The text, to print or to save.
+        """
         lines = [self._headline()]
         if self.value is not None:
             lines += self._strategies(most)

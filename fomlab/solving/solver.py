@@ -1,10 +1,7 @@
-"""Solve a game, a market or an image to a tolerance, by restarted RPDA."""
+"""Solve a game, a market or an image to a tolerance: search, try to finish, and certify."""
 
 import math
-from collections.abc import Iterable, Iterator
 from contextlib import closing
-from itertools import chain
-from operator import itemgetter
 
 import numpy as np
 
@@ -12,91 +9,143 @@ from fomlab import inputs
 from fomlab.problems.denoising import Denoising
 from fomlab.problems.games import MatrixGame
 from fomlab.problems.markets import FisherMarket
+from fomlab.problems.problem import Point
 from fomlab.problems.trees import GameTree
-from fomlab.solving.plans import Answer, Found, Plan, plan_for
+from fomlab.solving.game_plans import MatrixPlan, TreePlan
+from fomlab.solving.image_plan import ImagePlan
+from fomlab.solving.market_plan import MarketPlan
+from fomlab.solving.plan import Answer, Plan
+from fomlab.solving.schedule import FinishSchedule
+from fomlab.solving.search import STRIDE, search
 from fomlab.solving.solution import Solution
 from fomlab.support.progress import progress, until_interrupted
 
-STRIDE = 32  # the steps from one certificate to the next
+DEFAULT_TOL = 1e-6
+DEFAULT_IMAGE_TOL = 1e-4  # on average, far less than one of a pixel's 255 levels
+DEFAULT_STEPS = 1_000_000
+# One huge penalty, or one very rich buyer, inflates the unit of the tolerance. So an inexact
+# answer's gap must also be small beside its stakes, by both of these measures.
+STAKES_TOLERANCES = 1e3  # its share of the stakes is at most this many times `tol`
+STAKES_SHARE = 0.1  # and at most this, however loose `tol` is
 
 
 def solve(
     problem: MatrixGame | GameTree | FisherMarket | Denoising,
     tol: float | None = None,
     *,
-    steps: int = 1_000_000,
+    steps: int = DEFAULT_STEPS,
 ) -> Solution:
-    """A certified `Solution` of a matrix game, a game tree, a market or an image.
+    """Solve a zero-sum game, a Fisher market or a denoising problem, with a certified gap.
 
-    tol: the gap to reach, relative to the payoffs' spread, the total budget, or the number of
+    It runs the relaxed primal-dual algorithm with restarts until the duality gap is within the
+    tolerance. A game or a market is then finished to rounding error, if that is cheap: see
+    `Solution.exact`. It ignores the problem's start, noise and mirror map.
+
+    Parameters
+    ----------
+    problem : MatrixGame, GameTree, FisherMarket or Denoising
+        What to solve. For any other problem, choose a method and pass it to `run`.
+    tol : float, optional
+        The gap to reach, relative to the payoffs' spread, the total budget, or the number of
         pixels times their range. The default is 1e-6, and 1e-4 for images.
-    steps: the most steps to take. At that limit, or on Ctrl-C, it returns the best answer so
-        far, with its true gap and `converged` false.
+    steps : int, optional
+        The most steps to take. At that limit, or on Ctrl-C, you get the best answer so far,
+        with its true gap.
 
-    A game or a market is then finished to rounding error, if that is cheap: see `exact`.
-    It ignores the problem's start, noise and mirror map.
+    Returns
+    -------
+    Solution
+        The answer and its gap. Its `converged` says whether it met the tolerance.
+
+    Examples
+    --------
+    >>> solution = fl.solve(fl.MatrixGame([[3, -1], [-2, 4]]))
+    >>> round(solution.value, 6), solution.row.round(6).tolist()
+    (1.0, [0.6, 0.4])
+
+    An answer that was cut short says so, and its gap still bounds its error.
+
+    >>> game = fl.random_game(20, 20)
+    >>> rough = fl.solve(game, steps=10)
+    >>> rough.converged, bool(abs(rough.value - game.value) <= rough.gap)
+    (False, True)
     """
     if tol is None:
-        tol = 1e-4 if isinstance(problem, Denoising) else 1e-6
-    tol, steps = inputs.nonnegative("tol", tol), inputs.whole("steps", steps)
-    plan, taken = plan_for(problem, tol), 0
-    best, goal, ripe, due, answer = plan.start, 0.99 * tol, plan.ripe, 4096, None
-    lengths = (min(STRIDE, steps - k) for k in range(0, steps, STRIDE))
-    search = chain([[best]], _search(plan, lengths))
+        tol = DEFAULT_IMAGE_TOL if isinstance(problem, Denoising) else DEFAULT_TOL
+    tol = inputs.nonnegative("tol", tol)
+    steps = inputs.whole("steps", steps)
+    plan = plan_for(problem, tol)
+    schedule = FinishSchedule(tol, plan.early_gap)
+
+    best = plan.start
+    answer = None  # the best so far, of those that were certified
+    taken = 0
     checks = 1 + len(range(0, steps, STRIDE))  # the start, and then each stride
-    watched = progress(search, checks, "solve", tol, lambda: best[0])
+    watched = progress(search(plan, steps), checks, "solve", tol, lambda: best.gap)
     with until_interrupted(), np.errstate(all="ignore"), closing(watched):
-        for k, found in enumerate(watched):
-            taken, best = min(k * STRIDE, steps), min(best, *found, key=itemgetter(0))
-            stalled = taken >= due and not isinstance(problem, Denoising)
-            if best[0] <= max(goal, ripe) or stalled:
-                if isinstance(problem, Denoising):  # which has no exact finish
+        for strides, candidates in enumerate(watched):
+            taken = min(strides * STRIDE, steps)
+            best = min(best, *candidates, key=lambda candidate: candidate.gap)
+            if not plan.has_exact_finish:
+                if schedule.is_near(best.gap):
                     break
-                answer = _best(answer, plan.answers(best[1], taken))
+            elif schedule.is_time(best.gap, taken):
+                answer = _try_to_finish(plan, best.point, taken, answer)
                 if _meets(answer, plan, tol):
                     break
-                goal, ripe = min(goal, best[0] / 4) or -1, min(ripe, best[0] / 4) or -1
-                due = max(due, 2 * taken)
+                schedule.postpone(best.gap, taken)
+
     if answer is None or not _meets(answer, plan, tol):
-        answer = _best(answer, plan.answers(best[1], None))
+        answer = _better(answer, plan.answer(best.point))
     converged = _meets(answer, plan, tol)
-    return Solution(problem, answer.gap, converged, taken, **answer.fields, exact=answer.exact)
+    return Solution(problem, answer.gap, converged, taken, exact=answer.exact, **answer.fields)
 
 
-def _best(so_far: Answer | None, answers: Iterable[Answer]) -> Answer:
-    """The first exact answer after the point's own, or else the one with the least gap."""
-    best = so_far
-    for k, answer in enumerate(answers):
-        if best is None or (not answer.exact, answer.gap) <= (not best.exact, best.gap):
-            best = answer
-        if k and answer.exact:
+def plan_for(problem: object, tol: float = 0) -> Plan:
+    """The plan for this kind of problem."""
+    if isinstance(problem, MatrixGame):
+        return MatrixPlan(problem)
+    if isinstance(problem, GameTree):
+        return TreePlan(problem)
+    if isinstance(problem, FisherMarket):
+        return MarketPlan(problem)
+    if isinstance(problem, Denoising):
+        return ImagePlan(problem, tol)
+    raise TypeError(
+        "problem should be a MatrixGame, a GameTree, a FisherMarket or a Denoising, not a "
+        f"{type(problem).__name__}. Wrap an array in one of those, or use fl.run."
+    )
+
+
+def _try_to_finish(plan: Plan, point: Point, steps: int, earlier: Answer | None) -> Answer:
+    """The first finish from this point that is exact, or else the best answer seen so far.
+
+    The finishes are tried even if the point itself is exact. They end at a corner, where
+    what is not played or bought is exactly 0.
+    """
+    best = _better(earlier, plan.answer(point))
+    for answer in plan.finishes(point, steps):
+        if answer.exact:
             return answer
-    assert best
+        best = _better(best, answer)
     return best
 
 
+def _better(old: Answer | None, new: Answer) -> Answer:
+    """An exact answer beats an inexact one. Otherwise the lesser gap wins."""
+    if old is None:
+        return new
+    if old.exact != new.exact:
+        return new if new.exact else old
+    return new if new.gap <= old.gap else old
+
+
 def _meets(answer: Answer, plan: Plan, tol: float) -> bool:
-    """Whether the gap is within the tolerance, and small beside what matters."""
-    most = math.inf if answer.exact else min(1e3 * tol, 0.1) * answer.stakes
-    return plan.unit == 0 or (answer.gap <= tol * plan.unit and not answer.gap > most)
-
-
-def _search(plan: Plan, lengths: Iterable[int]) -> Iterator[list[Found]]:
-    """After each stride, its points and their gaps. Now and then, restart from the best.
-
-    A cycle ends when its gap has fallen to 0.3 of the last one's, or when it is 40% of all
-    steps. Then √(τ/σ) moves halfway, in logs, to the ratio of how far x and y traveled.
-    """
-    (level, origin), ratio, began = plan.start, plan.ratio, 0
-    stride = plan.begin(origin, ratio)
-    for k, length in enumerate(lengths, 1):
-        yield (found := stride(length))
-        gap, point = min(found, key=itemgetter(0))
-        if ratio and (gap < 0.3 * level or k - began >= 0.4 * k):
-            dx, dy = (
-                float(np.linalg.norm((b - a) * w))
-                for a, b, w in zip(origin, point, plan.lengths, strict=True)
-            )
-            if min(dx, dy) > 1e-12:
-                ratio = min(max(math.sqrt(ratio) * dx / dy, 1e-8), 1e8)
-            stride, origin, level, began = plan.begin(point, ratio), point, gap, k
+    """Whether the gap is within the tolerance, and small beside the answer's stakes."""
+    if plan.unit == 0:  # all payoffs or all pixels are equal, so there is nothing to solve
+        return True
+    allowed = tol * plan.unit
+    if not answer.exact and answer.stakes < math.inf:
+        share = min(STAKES_TOLERANCES * tol, STAKES_SHARE)
+        allowed = min(allowed, share * answer.stakes)
+    return answer.gap <= allowed

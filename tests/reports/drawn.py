@@ -8,6 +8,7 @@ KINDS = ["whole", "fractional", "tied", "zero", "tiny", "huge", "real", "mixed",
 # Their number shares no factor with that of the kinds, so 36 seeds make every pair.
 SHAPES = ["several", "one row", "several", "one column"]
 EVERY_PAIR = range(len(KINDS) * len(SHAPES))
+DOMAINS = [fl.Space, fl.Box, fl.Ball, fl.Simplex, fl.EntropicSimplex]
 
 
 def shape(rng, seed):
@@ -93,7 +94,8 @@ def _amounts(rng, size):
     whole = rng.integers(1, 10, size).astype(float)
     unit = rng.choice([1e-20, 1e-6, 1e6, 1e20])
     unequal = whole * 10.0 ** rng.integers(-3, 4, size)
-    return [np.ones(size), whole, whole / 12, whole * unit, unequal][rng.integers(5)]
+    kinds = [np.ones(size), whole, whole / 12, whole * unit, unequal]
+    return kinds[rng.integers(len(kinds))]
 
 
 def pixels(seed):
@@ -114,9 +116,9 @@ def objective(seed):
     """A quadratic bowl with a known minimizer, in one to four dimensions, on some domain."""
     rng = np.random.default_rng(seed)
     n = int(shape(rng, seed)[0])
-    domain = [fl.Space, fl.Box, fl.Ball, fl.Simplex, fl.EntropicSimplex][seed % 5](n)
-    # Beyond this, the square of a gradient would not be a float.
+    domain = DOMAINS[seed % len(DOMAINS)](n)
     curvatures = np.abs(entries(rng, seed, n))
+    # Beyond this range, the square of a gradient would not be a float.
     curvatures = np.where(curvatures > 0, curvatures.clip(1e-100, 1e100), 0)
     best = domain.project(rng.normal(size=n))
     minimum = rng.choice([0, 1 / 3, -7]) * curvatures.max()

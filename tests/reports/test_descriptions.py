@@ -47,6 +47,15 @@ def test_a_problems_line_gives_its_own_sizes(seed):
     assert_rounded(facts["minimum"], objective.minimum, 4)
 
 
+def test_one_of_a_thing_is_not_plural():
+    assert "1 buyer and 1 good," in repr(fl.FisherMarket([[1]]))
+    assert "2 buyers and 1 good," in repr(fl.FisherMarket([[1], [1]]))
+    assert "1 buyer and 2 goods," in repr(fl.FisherMarket([[1, 1]]))
+    assert "0 and 0 information sets, 1 and 1 sequence," in repr(fl.GameTree(0))
+    reply = fl.GameTree(fl.Move(1, "reply", {"left": 0, "right": 1}))
+    assert "0 and 1 information set, 1 and 3 sequences," in repr(reply)
+
+
 def assert_bounded(text, values, bounds):
     """The text is the last value, with its bound if there is one."""
     value, bound = parse(rf"({BRIEF})(?: \(bound ({BRIEF})\))?", text)

@@ -146,7 +146,7 @@ def test_ctrl_c_inside_solve_ends_a_solve_alone_and_a_sweep_as_a_whole(monkeypat
             raise SystemError from KeyboardInterrupt()
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("fomlab.solving.plans.image_steps", interrupted)
+    monkeypatch.setattr("fomlab.solving.image_plan.image_steps", interrupted)
     photo = fl.Denoising(np.eye(4), 0.5)
     assert not fl.solve(photo).converged
     with pytest.warns(UserWarning, match="k=0: interrupted\n  k=1: interrupted"):

@@ -1,3 +1,5 @@
+"""`solve` finds known answers in any units, and its gap is true however it ends."""
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,52 +9,57 @@ from numpy.testing import assert_allclose
 import fomlab as fl
 from fomlab.solving import solver
 from fomlab.solving.digits import upward
+from fomlab.solving.search import STRIDE
 from tests.dynamics.test_saddle_methods import DEGENERATE
 from tests.problems.test_markets import equilibrium
 
 
 @given(seed=st.integers(0, 10**6), steps=st.sampled_from([1, 40, 10**5]))
 def test_the_gap_is_a_true_certificate_converged_or_not(seed, steps):
-    game = fl.random_game(*np.random.default_rng(seed).integers(1, 9, 2), seed=seed)
+    rows, columns = np.random.default_rng(seed).integers(1, 9, 2)
+    game = fl.random_game(rows, columns, seed=seed)
     solution = fl.solve(game, steps=steps)
     assert solution.gap == pytest.approx(game.gap((solution.row, solution.column)), abs=1e-13)
     assert abs(solution.value - game.value) <= solution.gap + 1e-12
     assert solution.converged == (solution.gap <= 1e-6 * np.ptp(game.payoffs) + 1e-14)
-    assert solution.converged or solution.steps == steps < 100
+    if not solution.converged:
+        assert steps < 100
+        assert solution.steps == steps
+
+
+def as_tree(table):
+    """The same game, in which the second player replies without seeing the first one's move."""
+    openings = {}
+    for i, row in enumerate(table):
+        replies = {str(j): float(payoff) for j, payoff in enumerate(row)}
+        openings[str(i)] = fl.Move(1, "reply", replies)
+    return fl.GameTree(fl.Move(0, "open", openings))
 
 
 @pytest.mark.parametrize(("unit", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e9), (3, -7)])
 def test_unit_offset_and_order_do_not_matter(unit, offset):
     rng = np.random.default_rng(0)
-    A, rows, columns = rng.integers(-99, 99, (7, 9)), rng.permutation(7), rng.permutation(9)
-    plain, moved = (
-        fl.solve(fl.MatrixGame(table)) for table in (A, unit * A[rows][:, columns] + offset)
-    )
-    assert moved.converged and (moved.value - offset) / unit == pytest.approx(
-        plain.value, abs=1e-6
-    )
-    assert_allclose(
-        np.r_[moved.row, moved.column], np.r_[plain.row[rows], plain.column[columns]], atol=1e-9
-    )
+    table = rng.integers(-99, 99, (7, 9))
+    rows = rng.permutation(7)
+    columns = rng.permutation(9)
+    plain = fl.solve(fl.MatrixGame(table))
 
-    def tree(table):
-        replies = [
-            fl.Move(1, "reply", {str(j): float(a) for j, a in enumerate(row)}) for row in table
-        ]
-        return fl.GameTree(
-            fl.Move(0, "open", {str(i): reply for i, reply in enumerate(replies)})
-        )
+    moved = fl.solve(fl.MatrixGame(unit * table[rows][:, columns] + offset))
+    assert moved.converged
+    assert (moved.value - offset) / unit == pytest.approx(plain.value, abs=1e-6)
+    assert_allclose(moved.row, plain.row[rows], atol=1e-9)
+    assert_allclose(moved.column, plain.column[columns], atol=1e-9)
 
-    assert (fl.solve(tree(unit * A + offset)).value - offset) / unit == pytest.approx(
-        plain.value, abs=2e-4
-    )
+    tree = fl.solve(as_tree(unit * table + offset))
+    assert (tree.value - offset) / unit == pytest.approx(plain.value, abs=2e-4)
 
 
 @pytest.mark.parametrize("name", DEGENERATE)
 def test_degenerate_games(name):
     game = fl.MatrixGame(DEGENERATE[name])
     solution = fl.solve(game)
-    assert solution.converged and solution.value == pytest.approx(game.value, abs=1e-5)
+    assert solution.converged
+    assert solution.value == pytest.approx(game.value, abs=1e-5)
 
 
 def test_the_reported_equilibria_are_found(cases):
@@ -63,7 +70,8 @@ def test_the_reported_equilibria_are_found(cases):
         ("null_outcome.nfg", [1 / 5, 4 / 5], [1 / 5, 4 / 5, 0]),
     ]:
         solution = fl.solve(fl.read_game(cases / "reports" / name))
-        assert_allclose(np.r_[solution.row, solution.column], row + column, atol=1e-5)
+        assert_allclose(solution.row, row, atol=1e-5)
+        assert_allclose(solution.column, column, atol=1e-5)
 
 
 def test_the_course_bid_prices(cases):
@@ -78,9 +86,10 @@ def test_the_course_bid_prices(cases):
 @pytest.mark.parametrize("seed", range(5))
 def test_markets_in_any_units_agree_with_cvxpy(seed):
     rng = np.random.default_rng(seed)
-    market = fl.FisherMarket(
-        rng.random((6, 4)), [0, *10 ** rng.uniform(0, 2, 5)], 10 ** rng.uniform(-1, 1, 4)
-    )
+    values = rng.random((6, 4))
+    budgets = [0, *10 ** rng.uniform(0, 2, 5)]
+    supplies = 10 ** rng.uniform(-1, 1, 4)
+    market = fl.FisherMarket(values, budgets, supplies)
     solution = fl.solve(market, 1e-10)
     paying = fl.FisherMarket(market.values[1:], market.budgets[1:], market.supplies)
     assert_allclose(solution.prices, equilibrium(paying)[0], rtol=1e-3)
@@ -101,19 +110,21 @@ def test_goods_of_very_different_worth_do_not_slow_a_market(scale):
 
 def test_the_gap_allows_for_rounding_in_a_long_sum():
     solution = fl.solve(fl.GameTree(fl.Move(0, "", {str(i): i % 7 for i in range(50_000)})))
-    assert solution.converged and abs(solution.value - 6) <= solution.gap
+    assert solution.converged
+    assert abs(solution.value - 6) <= solution.gap
 
 
 def test_ctrl_c_gives_the_best_answer_so_far(monkeypatch):
     def interrupted(items, *_):
-        for _ in range(96 // solver.STRIDE):
+        for _ in range(96 // STRIDE):
             yield next(items)
         raise KeyboardInterrupt
 
     monkeypatch.setattr(solver, "progress", interrupted)
     game = fl.random_game(30, 30)
     solution = fl.solve(game)
-    assert not solution.converged and "NOT solved" in repr(solution)
+    assert not solution.converged
+    assert "NOT solved" in repr(solution)
     assert solution.gap == pytest.approx(game.gap((solution.row, solution.column)))
     assert solution.gap < game.gap(game.start) / 10
 
