@@ -1,36 +1,58 @@
-"""From a text file to rows of cells, each with its row number."""
+"""From text to rows of cells: find the separator, and split the lines at it."""
 
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator
-from functools import reduce
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from fomlab.readers.files import MOST_CELLS, Refusal, notice
-from fomlab.readers.numbers import BRACKETED, Saved, is_entry, is_number
+from fomlab.readers.files import MOST_CELLS_WITH_LABELS, TOO_MANY_CELLS, Refusal, notice
+from fomlab.readers.numbers import UNQUOTED_PAIR, is_entry, is_number
+from fomlab.readers.rows import Row, trimmed
 
-Row = tuple[int, list[str]]
-TOO_MANY = "the table has more than the limit of 25 million cells."
-ROOM = 1.01 * MOST_CELLS  # for the labels
+MARKS = "\t;,|"  # the separators other than spaces, in the order in which they win a tie
+EXCELS_HINT = re.compile(r'"?sep=(.)"?(?=\n)', re.IGNORECASE)
 
-
-def trimmed(rows: Iterable[tuple[int, Iterable[str]]]) -> list[Row]:
-    """The rows that hold anything, without padding or trailing empty cells."""
-    kept = []
-    for number, raw in rows:
-        cells = [cell if type(cell) is Saved else cell.strip() for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells:
-            kept.append((number, cells))
-    return kept
+# The separator is judged by a small sample, so that a huge file costs no more.
+SAMPLE_CHARACTERS = 200_000
+SAMPLE_LINES = 20
+SAMPLE_WIDTH = 5000
 
 
-def _split(text: str, separator: str, quote: str | None = '"') -> Iterator[Row]:
+class Fit(NamedTuple):
+    """How well a separator splits some lines. Fits are compared field by field."""
+
+    clean_rows: int  # rows with nothing but numbers, after any label
+    rows_with_numbers: int
+
+
+def text_rows(file: Path, text: str) -> list[Row]:
+    if "(" in text:
+        text = UNQUOTED_PAIR.sub(r'"\g<0>"', text)  # so that (3, −3) stays one cell
+    hint = EXCELS_HINT.match(text)
+    if hint:
+        separator = hint[1]
+        text = text[hint.end() :]  # its line stays, empty, so that rows keep their numbers
+    else:
+        separator = _separator(text)
+    _refuse_too_many_cells(text, separator)
+    rows = trimmed(_split(text, separator))
+    open_row = _row_of_open_quote(rows, separator) if '"' in text else None
+    if open_row:
+        notice(
+            file, f"the quotation mark near row {open_row} is left open, so it is read as text."
+        )
+        return trimmed(_split(text, separator, quote=None))
+    return rows
+
+
+def _split(
+    text: str, separator: str, quote: str | None = '"'
+) -> Iterator[tuple[int, list[str]]]:
+    """Each line's number and its cells."""
     if separator == " ":
         text = text.replace("\t", " ")
     reader = csv.reader(
@@ -40,90 +62,56 @@ def _split(text: str, separator: str, quote: str | None = '"') -> Iterator[Row]:
         for cells in reader:
             yield reader.line_num, cells
     except csv.Error as error:
-        raise Refusal(
-            f"{error}. Is a quotation mark left open?", f"row {reader.line_num}"
-        ) from None
+        cause = f"{error}. Is a quotation mark left open?"
+        raise Refusal(cause, f"row {reader.line_num}") from None
 
 
 def _separator(text: str) -> str:
     """The separator that turns most of the last lines into numbers, after any label."""
-    lines = [line[:5000] for line in text.rstrip()[-200_000:].split("\n") if line.strip()]
-    sample = "\n".join(lines[1:][-20:] if len(lines) > 2 else lines)
-
-    def score(separator: str) -> tuple[int, int]:
-        rows = [c for _, c in trimmed(_split(sample, separator)) if any(map(is_entry, c))]
-        clean = sum(
-            all(is_entry(cell) for cell in cells[1:] if cell.strip("-–—")) for cells in rows
-        )
-        return clean, len(rows)
-
+    sample = _last_lines(text)
     # A tie goes to the earlier one, so the space in a label such as "Row 1" splits nothing.
-    return max([mark for mark in "\t;,|" if mark in text] + [" "], key=score)
+    candidates = [mark for mark in MARKS if mark in text] + [" "]
+    return max(candidates, key=lambda separator: _fit(trimmed(_split(sample, separator))))
 
 
-def text_rows(file: Path, text: str) -> list[Row]:
-    text = BRACKETED.sub(r'"\g<0>"', text) if "(" in text else text  # a pair is one cell
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's hint
-        text, separator = text[declared.end() - 1 :], declared[1]
+def _last_lines(text: str) -> str:
+    tail = text.rstrip()[-SAMPLE_CHARACTERS:]
+    lines = [line[:SAMPLE_WIDTH] for line in tail.split("\n") if line.strip()]
+    if len(lines) > 2:
+        del lines[0]  # it may be a title, or the tail may begin in the middle of it
+    return "\n".join(lines[-SAMPLE_LINES:])
+
+
+def _fit(rows: list[Row]) -> Fit:
+    with_numbers = [row for row in rows if any(map(is_entry, row.cells))]
+    clean = [row for row in with_numbers if _is_clean(row)]
+    return Fit(len(clean), len(with_numbers))
+
+
+def _is_clean(row: Row) -> bool:
+    """Whether each cell after the first is a number, a pair, a dash or empty."""
+    return all(is_entry(cell) for cell in row.cells[1:] if cell.strip("-–—"))
+
+
+def _refuse_too_many_cells(text: str, separator: str) -> None:
+    """Count the cells before making any, since each takes far more memory than its text."""
+    if len(text) <= MOST_CELLS_WITH_LABELS:
+        return
+    if separator == " ":
+        is_ink = np.frombuffer(text.encode(), np.uint8) > ord(" ")
+        count = int(np.count_nonzero(is_ink[1:] & ~is_ink[:-1]))  # where words begin
     else:
-        separator = _separator(text)
-    if len(text) > ROOM:  # count the cells before making any
-        if separator == " ":
-            inked = np.frombuffer(text.encode(), np.uint8) > 32
-            count = int(np.count_nonzero(inked[1:] > inked[:-1]))
-        else:
-            count = text.count(separator) + text.count("\n")
-        if count > ROOM:
-            raise Refusal(TOO_MANY)
-    rows = trimmed(_split(text, separator))
-    if '"' in text and (row := _swallowed(rows, separator)):
-        notice(file, f"the quotation mark near row {row} is left open, so it is read as text.")
-        return trimmed(_split(text, separator, None))
-    return rows
+        count = text.count(separator) + text.count("\n")
+    if count > MOST_CELLS_WITH_LABELS:
+        raise Refusal(TOO_MANY_CELLS)
 
 
-def _swallowed(rows: list[Row], separator: str) -> int | None:
-    """The row of a quotation mark that took in the cells of several lines."""
-    for number, cells in rows:
-        for cell in cells:
+def _row_of_open_quote(rows: list[Row], separator: str) -> int | None:
+    """The row of a quotation mark that took in the numbers of several lines."""
+    for row in rows:
+        for cell in row.cells:
             if "\n" in cell and separator in cell:
                 pieces = cell.replace("\n", separator).split(separator)
                 if any(is_number(piece.strip()) for piece in pieces):
-                    return number - cell.count("\n")
+                    return row.number - cell.count("\n")  # a row is numbered by its last line
     return None
-
-
-class Range(NamedTuple):
-    """A rectangle of cells, counting from 1."""
-
-    left: int = 1
-    top: int = 1
-    right: int = 2**40
-    bottom: int = 2**40
-
-    @staticmethod
-    def of(words: str | None) -> "Range":
-        if words is None:
-            return Range()
-        found = re.fullmatch(
-            r"([A-Z]+)(\d+):([A-Z]+)(\d+)", str(words).upper().replace("$", "")
-        )
-        if not found:
-            raise Refusal(f"range should be two corners, as in B2:D4, not {words!r}.")
-        left, right = sorted([column_number(found[1]), column_number(found[3])])
-        top, bottom = sorted([int(found[2]), int(found[4])])
-        return Range(left, top, right, bottom)
-
-    def crop(self, rows: list[Row]) -> list[Row]:
-        """The rows within, with empty cells on the left, to keep their letters."""
-        if self == Range():
-            return rows
-        return trimmed(
-            (number, [""] * (self.left - 1) + cells[self.left - 1 : self.right])
-            for number, cells in rows
-            if self.top <= number <= self.bottom and len(cells) >= self.left
-        )
-
-
-def column_number(letters: str) -> int:
-    return reduce(lambda number, letter: 26 * number + ord(letter) - 64, letters, 0)

@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fomlab.inputs import Array
-from fomlab.readers.files import letters, listed
-from fomlab.readers.numbers import quoted
-from fomlab.readers.readings import ALL_DATA, Reading, TwoReadings
-from fomlab.readers.tables import Table, counts
+from fomlab.readers.labels import is_numbering
+from fomlab.readers.ranges import letters
+from fomlab.readers.readings import ALL_DATA, Choice, Reading, TwoReadings
+from fomlab.readers.tables import COLUMNS, ROWS, Line, Table
+from fomlab.readers.wording import listed, quoted
 
 FEWEST_LINES = 4  # two codes against two
 LONG_ODDS = 1e-6  # a pattern that chance would give more often than this proves nothing
@@ -28,27 +29,28 @@ Pairs = list[tuple[int, int]]
 class Candidate(NamedTuple):
     """Two columns of whole numbers, and the values to their right.
 
-    places: the two columns' numbers in the file.
+    pairs: the two numbers on each line.
+    left: the first column's number in the file. The second is next to it.
     rest: the positions, in the table, of the columns of values.
+    begins_with_labels: whether the first column was taken for the rows' labels.
     """
 
     pairs: Pairs
-    places: tuple[int, int]
+    left: int
     rest: list[int]
+    begins_with_labels: bool
 
 
-def refuse_codes(table: Table, budget: int | None = None) -> None:
+def refuse_codes(table: Table, budget: Line | None = None) -> None:
     """Refuse a table whose leading columns look like codes. `budget` is a market's column."""
     candidate = _leading_columns(table, budget)
     if candidate is None or not _repeats_in_distinct_pairs(candidate.pairs):
         return
-    values = table.values[:, candidate.rest]
-    begins_with_labels = candidate.places[0] not in table.places[1]
-    if _look_like_codes(candidate.pairs, values, begins_with_labels):
+    if _look_like_codes(candidate, table.values[:, candidate.rest]):
         raise _question(table, candidate, has_budget=budget is not None)
 
 
-def _leading_columns(table: Table, budget: int | None) -> Candidate | None:
+def _leading_columns(table: Table, budget: Line | None) -> Candidate | None:
     """The two leading columns, if they hold whole numbers and have values beside them.
 
     The first may have been taken for labels, or an index may stand before both:
@@ -57,21 +59,24 @@ def _leading_columns(table: Table, budget: int | None) -> Candidate | None:
         1,1,4,10                    0,1,2,60
         1,2,3,10                    1,2,1,40
     """
-    row_labels, places = table.labels[0], table.places[1]
-    columns = [j for j in range(len(places)) if j != budget]
-    if row_labels is None or counts(row_labels):
-        if len(columns) < 3 or columns[:2] != [0, 1]:
-            return None
-        first, second = _whole_numbers(table.values[:, 0]), _whole_numbers(table.values[:, 1])
-        where, rest = (places[0], places[1]), columns[2:]
+    labels = table.labels[ROWS]
+    begins_with_labels = bool(labels) and not is_numbering(labels)
+    leading = [0] if begins_with_labels else [0, 1]  # the codes' positions among the numbers
+    columns = [j for j in range(table.count(COLUMNS)) if Line(COLUMNS, j) != budget]
+    rest = columns[len(leading) :]
+    if not rest or columns[: len(leading)] != leading:
+        return None
+
+    left = table.places[COLUMNS][0]
+    if begins_with_labels:
+        first = [int(label) for label in labels] if all(map(str.isdecimal, labels)) else None
+        left -= 1
     else:
-        if len(columns) < 2 or columns[0] != 0 or not all(map(str.isdecimal, row_labels)):
-            return None
-        first, second = list(map(int, row_labels)), _whole_numbers(table.values[:, 0])
-        where, rest = (places[0] - 1, places[0]), columns[1:]
+        first = _whole_numbers(table.values[:, 0])
+    second = _whole_numbers(table.values[:, leading[-1]])
     if first is None or second is None:
         return None
-    return Candidate(list(zip(first, second, strict=True)), where, rest)
+    return Candidate(list(zip(first, second, strict=True)), left, rest, begins_with_labels)
 
 
 def _whole_numbers(column: Array) -> list[int] | None:
@@ -98,7 +103,7 @@ def _repeats_in_distinct_pairs(pairs: Pairs) -> bool:
     return all(1 < len(side) < len(pairs) for side in _sides(pairs))
 
 
-def _look_like_codes(pairs: Pairs, values: Array, begins_with_labels: bool) -> bool:
+def _look_like_codes(candidate: Candidate, values: Array) -> bool:
     """Whether the pairs are too regular to be payoffs.
 
     A complete list of matchups is. With lines missing, chance must be ruled out:
@@ -109,13 +114,14 @@ def _look_like_codes(pairs: Pairs, values: Array, begins_with_labels: bool) -> b
         3,1,55          3,1,2
         codes           payoffs, since the third column is just like the first two
     """
+    pairs = candidate.pairs
     firsts, seconds = _sides(pairs)
     if _lists_every_matchup(pairs):
         # In a table of only zeros and ones, four lines hold all four pairs one time in eleven.
         only_codes = np.isin(values, list(firsts)).all()
         return len(pairs) > FEWEST_LINES or _is_sorted(pairs) or not only_codes
     fills_a_grid = len(pairs) == len(firsts) * len(seconds)
-    if firsts == seconds or fills_a_grid or begins_with_labels or _is_sorted(pairs):
+    if firsts == seconds or fills_a_grid or candidate.begins_with_labels or _is_sorted(pairs):
         return _log_chance(pairs, values) < math.log(LONG_ODDS)
     return False
 
@@ -144,7 +150,8 @@ def _is_sorted(pairs: Pairs) -> bool:
 def _log_chance(pairs: Pairs, values: Array) -> float:
     """The log of the chance that numbers like the values would fall into such pairs."""
     firsts, seconds = _sides(pairs)
-    lines, cells = len(pairs), len(firsts) * len(seconds)
+    lines = len(pairs)
+    cells = len(firsts) * len(seconds)
     # Laplace's rule of succession, which keeps the share of a small sample away from 0.
     codes_among_values = np.count_nonzero(np.isin(values, list(firsts | seconds)))
     share = (codes_among_values + 1) / (values.size + 2)
@@ -157,7 +164,8 @@ def _log_chance(pairs: Pairs, values: Array) -> float:
 def _question(table: Table, candidate: Candidate, has_budget: bool) -> TwoReadings:
     firsts, seconds = _sides(candidate.pairs)
     codes = listed([str(code) for code in sorted(firsts | seconds)])
-    left, right = map(letters, candidate.places)
+    left = letters(candidate.left)
+    right = letters(candidate.left + 1)
     cause = (
         f"columns {left} and {right} repeat the numbers {codes} in distinct pairs, so they may "
         "be codes that name one cell on each line."
@@ -167,12 +175,18 @@ def _question(table: Table, candidate: Candidate, has_budget: bool) -> TwoReadin
         f"keep only columns {left} and {right} and {kept}, and write each code as a name, "
         f"such as P{min(firsts)}"
     )
-    readings = [Reading("To read them as codes", None, [], by_hand), ALL_DATA]
-    if not has_budget:  # a range of three columns would drop the budgets
-        nearest = letters(table.places[1][candidate.rest[0]])
-        cells = f"{left}{table.corner[0]}:{nearest}{table.places[0][-1]}"
-        aim = f"If the values are those of column {nearest}"
-        if table.labels[1]:
-            aim += f", {quoted(table.labels[1][candidate.rest[0]])}"
-        readings.insert(1, Reading(aim, (len(firsts), len(seconds)), [("range", cells)]))
-    return TwoReadings(cause, readings)
+    as_codes = Reading("To read them as codes", choices=[], by_hand=by_hand)
+    if has_budget:  # a range of three columns would drop the budgets
+        return TwoReadings(cause, [as_codes, ALL_DATA])
+    return TwoReadings(cause, [as_codes, _with_nearest_values(table, candidate), ALL_DATA])
+
+
+def _with_nearest_values(table: Table, candidate: Candidate) -> Reading:
+    """The reading of the codes and the next column alone, which make a long table."""
+    nearest = Line(COLUMNS, candidate.rest[0])
+    aim = f"If the values are those of column {letters(table.place(nearest))}"
+    if table.labels[COLUMNS]:
+        aim += f", {quoted(table.label(nearest))}"
+    area = table.area()._replace(left=candidate.left, right=table.place(nearest))
+    firsts, seconds = _sides(candidate.pairs)
+    return Reading(aim, [Choice("range", str(area))], shape=(len(firsts), len(seconds)))

@@ -1,6 +1,5 @@
 """Markets from files."""
 
-import re
 from functools import partial
 from pathlib import Path
 
@@ -8,21 +7,17 @@ import numpy as np
 
 from fomlab.inputs import Array
 from fomlab.problems.markets import FisherMarket
+from fomlab.readers.amounts import BUDGET, SUPPLY, Amount, find_line, refuse_lookalikes
 from fomlab.readers.codes import refuse_codes
-from fomlab.readers.files import FilePath, Refusal, letters, listed, option, reading
-from fomlab.readers.grids import account, content, widened
+from fomlab.readers.contents import GambitFile, account, give_notices, read_contents
+from fomlab.readers.files import FilePath, Refusal, reading
+from fomlab.readers.labels import is_budget, is_supply
+from fomlab.readers.long_tables import as_grid
+from fomlab.readers.options import Options
 from fomlab.readers.readings import read_or_advise
-from fomlab.readers.summaries import set_aside
-from fomlab.readers.tables import BUDGET, SIDES, SUPPLY, Table, keyword
-
-NAMES = {"budget": BUDGET, "supply": SUPPLY}
-LOOKALIKES = {
-    "budget": r"budget|money|cash|income|wealth|\bfunds\b|endowment|capital|credits|salary"
-    r"|spend|allowance|balance|wallet|tokens|points|geld|argent\b|dinero|presupuesto|orçamento"
-    r"|бюджет|деньги|予算|所持金|预算|^\W*([$€£¥]|usd|eur|dollars|euros)\W*$",
-    "supply": r"suppl|stock|quantit|qty|availab|inventory|capacit|\bunits\b|amount|seats"
-    r"|on hand|angebot|vorrat|bestand|menge|offre|oferta|cantidad|запас|在庫|供給|库存",
-}
+from fomlab.readers.summaries import leave_out_summaries
+from fomlab.readers.tables import ACROSS, COLUMNS, ROWS, Line, Table
+from fomlab.readers.wording import option
 
 
 def read_market(
@@ -34,154 +29,209 @@ def read_market(
     supply: str | None = None,
     all_data: bool = False,
 ) -> FisherMarket:
-    """A market from a table of values, with buyers in rows and goods in columns.
+    """Read a Fisher market from a table of values, with buyers in rows and goods in columns.
 
-    A column named "budget" and a row named "supply" are optional, and default to 1. An empty
-    value is no bid, and comes with a warning. The market's repr says what was read.
+    The table may have a column named "budget" and a row named "supply". Without them, every
+    budget and every supply is 1. An empty value is read as 0, with a warning. The market's repr
+    says which cells were read, and where the budgets and the supplies came from.
 
-    budget, supply: that column's label or letter, and that row's label or number.
-    sheet, range, all_data: as for `read_game`.
+    Parameters
+    ----------
+    path : str or path-like
+        A .csv, .tsv, .txt or .xlsx file. It may begin with ``~`` for your home folder.
+    sheet : str, optional
+        The name of the workbook's sheet. By default, the first visible one that holds a number.
+    range : str, optional
+        The cells to read, labels included, such as "B2:D4". By default, all of them.
+    budget : str, optional
+        The label or the letter of the column of budgets, if it is not named "budget".
+    supply : str, optional
+        The label or the number of the row of supplies, if it is not named "supply".
+    all_data : bool, optional
+        Keep rows and columns that look like totals, an index, codes, or budgets and supplies
+        under other names, and read them as buyers and goods.
+
+    Returns
+    -------
+    FisherMarket
+        To be passed to `solve`.
+
+    Raises
+    ------
+    ValueError
+        If the file cannot be read for certain. The message says where and why, and names
+        the option that would settle it, if there is one.
+
+    Examples
+    --------
+    Ann wants only tea and Bo only jam, so each good's price is its buyer's budget.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     file = pathlib.Path(folder, "shop.csv")
+    ...     _ = file.write_text("buyer,tea,jam,budget\\nAnn,2,0,3\\nBo,0,5,1\\n")
+    ...     market = fl.read_market(file)
+    >>> market.goods
+    ['tea', 'jam']
+    >>> fl.solve(market).prices.round(6).tolist()
+    [3.0, 1.0]
     """
+    options = Options(sheet=sheet, range=range, budget=budget, supply=supply, all_data=all_data)
     with reading(path) as (file, data):
-        read = partial(_market, file, data, sheet=sheet, budget=budget, supply=supply)
-        return read_or_advise(read, range=range, all_data=all_data)
+        return read_or_advise(partial(_market, file, data), options)
 
 
-def _market(
-    file: Path,
-    data: bytes,
-    sheet: str | None,
-    range: str | None,
-    budget: str | None,
-    supply: str | None,
-    all_data: bool,
-) -> FisherMarket:
-    table, place = content(file, data, sheet, range, all_data)
-    if isinstance(table, str) or "the second payoff of each pair" in table.left_out:
+def _market(file: Path, data: bytes, options: Options) -> FisherMarket:
+    table = read_contents(file, data, options)
+    if isinstance(table, GambitFile) or table.held_pairs:
         raise Refusal(
             "unknown format for a market: this is a game file, and a market is a table."
         )
     if table.keys:
-        table, place = _long_market(table, budget, supply), f"{place}, a bid on each line"
-        budget, supply, all_data = None, None, True
-    elif not all_data:
-        refuse_codes(table, _find(table, 1, "budget", budget, all_data=True))
-    rows, columns = (set(map(keyword, side or [])) for side in table.labels)
-    if (BUDGET & rows and budget is None) or (SUPPLY & columns and supply is None):
-        raise Refusal("the table looks transposed. Buyers go in rows, with a budget column.")
-    j = _find(table, 1, "budget", budget, all_data)
-    i = _find(table, 0, "supply", supply, all_data)
-    said = [
-        f"every {what} 1" if at is None else f"{what} from the {table.name(axis, at)}"
-        for what, axis, at in [("budget", 1, j), ("supply", 0, i)]
-    ]
-    budgets, supplies = _take_amounts(table, i, j, all_data)
-    for i, j in np.argwhere(table.values < 0)[:1]:
-        raise Refusal(f"{table.values[i, j]:g} is negative.", table.where(i, j))
-    buyers, goods = (
-        labels or [f"{noun} {k + 1}" for k, _ in enumerate(places)]
-        for noun, labels, places in zip(
-            ("buyer", "good"), table.labels, table.places, strict=True
-        )
+        table = _grid_of_bids(table, options)
+        options = Options(all_data=True)  # the grid is of our making, so nothing is in doubt
+    elif not options.all_data:
+        refuse_codes(table, budget=find_line(table, BUDGET, options.budget))
+    _refuse_transposed(table, options)
+    budget_column = _find_or_ask(table, BUDGET, options.budget, ask=not options.all_data)
+    supply_row = _find_or_ask(table, SUPPLY, options.supply, ask=not options.all_data)
+
+    whole = table.snapshot()
+    _remove_amounts(table, budget_column, supply_row)
+    if not options.all_data:
+        leave_out_summaries(table)
+    budgets = _amounts(BUDGET, budget_column, whole, table, may_be_supplies=supply_row is None)
+    supplies = _amounts(SUPPLY, supply_row, whole, table)
+    _refuse_negative_values(table)
+
+    market = FisherMarket(
+        np.nan_to_num(table.values),
+        budgets,
+        supplies,
+        buyers=table.labels[ROWS] or _numbered("buyer", table.count(ROWS)),
+        goods=table.labels[COLUMNS] or _numbered("good", table.count(COLUMNS)),
+        name=file.name,
     )
-    values = np.nan_to_num(table.values)
-    market = FisherMarket(values, budgets, supplies, buyers=buyers, goods=goods, name=file.name)
-    if len(empty := np.argwhere(np.isnan(table.values))):
+    _doubt_empty_values(table)
+    give_notices(file, table)
+    remarks = [_source(BUDGET, budget_column, whole), _source(SUPPLY, supply_row, whole)]
+    market.source = account(table, rows="buyers", columns="goods", remarks=remarks)
+    return market
+
+
+def _refuse_transposed(table: Table, options: Options) -> None:
+    has_budget_row = options.budget is None and any(map(is_budget, table.labels[ROWS]))
+    has_supply_column = options.supply is None and any(map(is_supply, table.labels[COLUMNS]))
+    if has_budget_row or has_supply_column:
+        raise Refusal("the table looks transposed. Buyers go in rows, with a budget column.")
+
+
+def _find_or_ask(table: Table, amount: Amount, chosen: str | None, *, ask: bool) -> Line | None:
+    line = find_line(table, amount, chosen)
+    if line is None and ask:
+        refuse_lookalikes(table, amount)
+    return line
+
+
+def _remove_amounts(table: Table, budget_column: Line | None, supply_row: Line | None) -> None:
+    lines = [line for line in (supply_row, budget_column) if line is not None]
+    if any(table.count(line.axis) == 1 for line in lines):
+        raise Refusal("a market needs at least one buyer and one good.")
+    if supply_row is not None and budget_column is not None:
+        corner = table.values[supply_row.position, budget_column.position]
+        if not np.isnan(corner):
+            table.left_out.append(f"the {corner:g} where budgets and supplies meet")
+    for line in lines:
+        table.remove(line)
+
+
+def _amounts(
+    amount: Amount,
+    line: Line | None,
+    whole: Table,
+    remaining: Table,
+    *,
+    may_be_supplies: bool = False,
+) -> Array | None:
+    """The numbers in a line of the `whole` table, for the buyers or the goods that remain.
+
+    `may_be_supplies` says that a row with no budget may be the supply row, by another name.
+    """
+    if line is None:
+        return None
+    owners = ACROSS[line.axis]
+    kept = np.flatnonzero(np.isin(whole.places[owners], remaining.places[owners]))
+    numbers = whole.along(line.axis)[line.position, kept]
+    faults = np.flatnonzero(np.isnan(numbers) | (numbers < 0))
+    if faults.size == 0:
+        return numbers
+
+    owner = Line(owners, kept[faults[0]])
+    fault = "negative" if numbers[faults[0]] < 0 else "empty"
+    cause = f"the {amount.name} is {fault}."
+    if may_be_supplies and whole.labels[ROWS]:
+        cause += f" If this row holds the supplies, say {option('supply', whole.label(owner))}."
+    row, column = (owner, line) if owners == ROWS else (line, owner)
+    raise Refusal(cause, whole.where(row.position, column.position))
+
+
+def _refuse_negative_values(table: Table) -> None:
+    negative = np.argwhere(table.values < 0)
+    if len(negative):
+        i, j = negative[0]
+        raise Refusal(f"{table.values[i, j]:g} is negative.", table.where(i, j))
+
+
+def _doubt_empty_values(table: Table) -> None:
+    empty = np.argwhere(np.isnan(table.values))
+    if len(empty):
         first = table.where(*empty[0])
         table.doubts.append(
             f"empty cells are read as no bid ({len(empty)}, the first in {first})."
         )
-    market.source = account(file, table, place, ("buyers", "goods"), *said)
-    return market
 
 
-def _find(table: Table, axis: int, what: str, given: object, all_data: bool) -> int | None:
-    """The position of the budget column or of the supply row, if there is one."""
-    labels, places = table.labels[axis] or [], table.places[axis]
-    if given is None:
-        found = [i for i, label in enumerate(labels) if keyword(label) in NAMES[what]]
-    else:
-        wanted, names = str(given).casefold(), [label.casefold() for label in labels]
-        addresses = [letters(place).lower() if axis else str(place) for place in places]
-        found = [i for i, name in enumerate(names) if wanted in (name, keyword(name))]
-        if not (found := found or [i for i, name in enumerate(addresses) if name == wanted]):
-            known = listed(labels or [each.upper() for each in addresses], 20)
-            raise Refusal(f"the {what} cannot be {given!r}: the {SIDES[axis]}s are {known}.")
-    if len(found) > 1:
-        raise Refusal(f"there is more than one {what} {SIDES[axis]}.")
-    if not found and not all_data:
-        for i, label in enumerate(labels):
-            words = label or " ".join(table.left_out) * axis  # its name may stand higher up
-            if re.search(LOOKALIKES[what], words, re.I) or _towers(table, axis, i):
-                raise Refusal(
-                    f"the {table.name(axis, i)} may be the {what}. Say so with "
-                    f"{option(what, label or letters(places[i]))}, "
-                    f"or keep it with {option('all_data')}."
-                )
-    return found[0] if found else None
+def _numbered(noun: str, count: int) -> list[str]:
+    return [f"{noun} {number}" for number in range(1, count + 1)]
 
 
-def _towers(table: Table, axis: int, j: int) -> bool:
-    """Whether a column at one end is far above the rest, or is empty beside supplies."""
-    if axis == 0 or j not in (0, (width := table.values.shape[1]) - 1) or width < 3:
-        return False
-    column, others = table.values[:, j], np.delete(table.values, j, 1)
-    if any(
-        keyword(label) in SUPPLY and np.isnan(v)
-        for label, v in zip(table.labels[0] or [], column, strict=False)
-    ):
-        return True
-    return bool(np.nan_to_num(column).min() > 2 * np.nan_to_num(others).max() > 0)
+def _source(amount: Amount, line: Line | None, table: Table) -> str:
+    if line is None:
+        return f"every {amount.name} 1"
+    return f"{amount.name} from the {table.name(line)}"
 
 
-def _take_amounts(
-    table: Table, i: int | None, j: int | None, all_data: bool
-) -> list[Array | None]:
-    """Take out row i and column j, and any summaries. Return the budgets and the supplies."""
-    if table.values.shape[0] == (i is not None) or table.values.shape[1] == (j is not None):
-        raise Refusal("a market needs at least one buyer and one good.")
-    if i is not None and j is not None and not np.isnan(corner := table.values[i, j]):
-        table.left_out.append(f"the {corner:g} where budgets and supplies meet")
-    whole = Table(
-        table.values,
-        [side and [*side] for side in table.labels],
-        [[*p] for p in table.places],
-        table.corner,
-    )
-    for axis, at in (0, i), (1, j):
-        if at is not None:
-            table.take(axis, at)
-    if not all_data:
-        set_aside(table)
-    amounts: list[Array | None] = []
-    for what, axis, at in ("budget", 0, j), ("supply", 1, i):
-        kept = np.flatnonzero(np.isin(whole.places[axis], table.places[axis]))
-        amounts.append(
-            line := None if at is None else np.moveaxis(whole.values, axis, 0)[kept, at]
-        )
-        if at is not None and line is not None and not (line >= 0).all():
-            k = kept[(line >= 0).argmin()]
-            cell = (at, k) if axis else (k, at)
-            cause = f"the {what} is {'negative' if whole.values[cell] < 0 else 'empty'}."
-            if axis == 0 and i is None and (labels := whole.labels[0]):
-                cause += f" If this row holds the supplies, say {option('supply', labels[k])}."
-            raise Refusal(cause, whole.where(*cell))
-    return amounts
+def _grid_of_bids(long: Table, options: Options) -> Table:
+    """The grid of a table of bids, which may repeat each budget and supply on its lines.
+
+    ::
+
+        who,what,bid,budget                 ,Tea,Jam,budget
+        Ann,Tea,4,5             becomes     Ann,4,3,5
+        Ann,Jam,3,5
+    """
+    cells: dict[tuple[str, str], float] = {}  # of the grid's budget column and supply row
+    for amount, chosen in [(BUDGET, options.budget), (SUPPLY, options.supply)]:
+        if long.count(COLUMNS) > 1:
+            # In a long table, the supplies too stand in a column.
+            column = _find_or_ask(long, amount._replace(axis=COLUMNS), chosen, ask=True)
+            if column is not None:
+                _move_to_cells(long, column, amount, cells)
+    if long.count(COLUMNS) == 1:  # `as_grid` refuses any more
+        long.keys += list(cells)
+        long.values = np.append(long.values, list(cells.values())).reshape(-1, 1)
+    return as_grid(long, entry="bid")
 
 
-def _long_market(long: Table, budget: str | None, supply: str | None) -> Table:
-    """The grid of a table of bids, which may repeat each budget and supply on its lines."""
-    assert long.keys
-    extras: dict[tuple[str, str], float] = {}
-    for what, given in ("budget", budget), ("supply", supply):
-        if long.values.shape[1] > 1 and (j := _find(long, 1, what, given, False)) is not None:
-            for line, (buyer, good), amount in zip(
-                long.places[0], long.keys, long.take(1, j), strict=True
-            ):
-                key = (buyer, what) if what == "budget" else (what, good)
-                if not np.isnan(amount) and extras.setdefault(key, amount) != amount:
-                    raise Refusal(f"the {what} differs from an earlier line's.", f"row {line}")
-    if long.values.shape[1] == 1:
-        long.keys += extras
-        long.values = np.r_[long.values[:, 0], list(extras.values())][:, None]
-    return widened(long)
+def _move_to_cells(
+    long: Table, column: Line, amount: Amount, cells: dict[tuple[str, str], float]
+) -> None:
+    """Take the column out of the table, and note its number for each buyer or each good."""
+    numbers = long.remove(column)
+    for place, (buyer, good), number in zip(long.places[ROWS], long.keys, numbers, strict=True):
+        if np.isnan(number):
+            continue
+        key = (buyer, amount.name) if amount is BUDGET else (amount.name, good)
+        earlier = cells.setdefault(key, number)
+        if number != earlier:
+            raise Refusal(f"the {amount.name} differs from an earlier line's.", f"row {place}")

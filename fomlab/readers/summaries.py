@@ -4,13 +4,16 @@ Structure decides, in any language. A name only settles what structure has sugge
 """
 
 import re
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from fomlab.inputs import Array
-from fomlab.readers.files import Refusal, letters, option
-from fomlab.readers.tables import SIDES, Table
+from fomlab.readers.files import Refusal
+from fomlab.readers.ranges import Range
+from fomlab.readers.tables import ACROSS, AXES, COLUMNS, NOUN, ROWS, Line, Table
+from fomlab.readers.wording import option
 
 TOTAL = r"\b(sub|grand ?)?totale?s?\b|gesamt|totaal|合計|合计|総計|итого|всего"
 SUMMARY = re.compile(
@@ -18,128 +21,252 @@ SUMMARY = re.compile(
     "|minim|maxim|summe|suma|somme|moyenne|mittel|平均|最小|最大|Σ|∑",
     re.IGNORECASE,
 )
-KINDS: dict[str, Any] = {
+SERIAL = re.compile(r"\d+|\b[A-Za-z]\b")  # the part that varies in "Row 3" or "Plan B"
+KINDS: dict[str, Callable[..., Array]] = {
     "sum": np.nansum,
     "mean": np.nanmean,
     "minimum": np.nanmin,
     "maximum": np.nanmax,
 }
+EXTREMES = ("minimum", "maximum")
+INDEX = "index"  # the kind of a line that reads 0, 1, 2, … or 1, 2, 3, …
+
 MOST_NAMED = 20  # named lines to test on each side, so that a huge table stays quick
 MOST_COMPARED = 100  # numbers of a line to test, likewise
 
+# How many numbers must fit before a line is taken for more than an accident. A minimum or a
+# maximum needs more, since a dominated or a dominant action often looks like one.
+ENOUGH_NUMBERS = 5
+ENOUGH_EXTREMES = 12
+FEWEST_EXTREMES = 3  # below this, such a line is not even suspected
 
-def named_summaries(table: Table) -> dict[tuple[int, int], str]:
-    """The lines that both label and numbers show to be summaries: (axis, position) to kind.
-
-    ,Left,Right,Total
-    Up,3,1,4            {(1, 2): "sum"}
-    Down,0,2,2
-    """
-    named = [_named_lines(table, axis) for axis in (0, 1)]
-    plain = [np.delete(np.arange(table.values.shape[axis]), named[axis]) for axis in (0, 1)]
-    found = {}
-    for axis in 0, 1:
-        lines = np.moveaxis(table.values, axis, 0)[:, plain[1 - axis][:MOST_COMPARED]]
-        for i in named[axis][-MOST_NAMED:]:
-            kind = _kind(lines[plain[axis]], lines[i], named=True)
-            if kind:
-                found[axis, i] = kind
-    return found
+FLOAT_ERROR = 1e-13  # of a line's largest number: what adding up floats may lose
+MOST_DECIMALS = 12  # a line with more is taken to be unrounded
+FINE_ROUNDING = 0.02  # of the numbers' spread. Coarser rounding makes too much look like a mean
+HALFWAY = 1.001  # so that 0.125 rounded to 0.13 still fits, despite floating point
 
 
-def _named_lines(table: Table, axis: int) -> list[int]:
-    return [i for i, label in enumerate(table.labels[axis] or []) if SUMMARY.search(label)]
+class Suspect(NamedTuple):
+    """A line whose numbers look like a summary of this kind, or like an index."""
+
+    line: Line
+    kind: str
+
+    @property
+    def charge(self) -> str:
+        """What is said of the line in a message."""
+        if self.kind == INDEX:
+            return f"counts the {NOUN[ACROSS[self.line.axis]]}s"
+        return f"is the {self.kind} of the others"
 
 
-def set_aside(table: Table) -> None:
+def leave_out_summaries(table: Table) -> None:
     """Leave out what is surely a summary, and refuse what may be one."""
-    sure = named_summaries(table)
-    for axis in 0, 1:
-        for i in _named_lines(table, axis):
-            if (axis, i) in sure:
-                table.doubts.append(
-                    f"the {table.name(axis, i)} is the {sure[axis, i]} of the others, and is "
-                    f"left out. {option('all_data')} keeps it."
-                )
-            elif i == table.values.shape[axis] - 1:
-                if re.search(TOTAL, table.name(axis, i), re.IGNORECASE):
-                    raise _question(table, axis, i, "may be a total")
-                table.doubts.append(f"the {table.name(axis, i)} is read as data.")
-    for axis, i in reversed(sure):
-        table.left_out.append(table.name(axis, i))
-        table.take(axis, i)
-
-    suspects = [(axis, i, what) for axis in (0, 1) for i, what in _suspects(table, axis)]
-    for axis, i, what in suspects:
-        evidence = sum(table.values.shape[1 - a] for a, _, same in suspects if same == what)
-        extreme = "imum" in what
-        if _stands_out(table, axis, i, what) or evidence >= (12 if extreme else 5):
-            raise _question(table, axis, i, what, {a: k for a, k, _ in suspects[::-1] if k})
-        if not extreme:  # in so small a table, it is likely an accident
-            place = f"first {SIDES[axis]}" if i == 0 else table.name(axis, i)
-            table.doubts.append(f"the {place} is read as data, although it {what}.")
+    _leave_out_named_summaries(table)
+    _question_suspects(table)
 
 
-def _suspects(table: Table, axis: int) -> list[tuple[int, str]]:
-    lines, found = np.moveaxis(table.values, axis, 0), []
-    for i in dict.fromkeys([max(len(lines) - 2, 0), len(lines) - 1, 0]):
-        if kind := _kind(lines[:i, :100] if i else lines[1:, :100], lines[i, :100]):
-            found.append((i, f"is the {kind} of the others"))
-    steps = lines[0] - np.arange(lines.shape[1])
-    least = 2 if axis == 0 and table.labels[0] and len(lines) > 2 else 3
-    headed = axis == 0 and table.labels[1]
-    if (
-        not headed
-        and len(lines) > 1
-        and steps.size >= least
-        and steps[0] in (0, 1)
-        and not np.ptp(steps)
-    ):
-        found.append((0, f"counts the {SIDES[1 - axis]}s"))
+def named_summaries(table: Table) -> dict[Line, str]:
+    """The lines that both label and numbers show to be summaries, and their kinds.
+
+    ::
+
+        ,Left,Right,Total
+        Up,3,1,4            the last column is a "sum"
+        Down,0,2,2
+    """
+    named = {axis: _named_positions(table, axis) for axis in AXES}
+    plain = {axis: np.delete(np.arange(table.count(axis)), named[axis]) for axis in AXES}
+    found = {}
+    for axis in AXES:
+        compared = plain[ACROSS[axis]][:MOST_COMPARED]
+        lines = table.along(axis)[:, compared]
+        for position in named[axis][-MOST_NAMED:]:
+            kind = _kind_of_named(lines[position], others=lines[plain[axis]])
+            if kind:
+                found[Line(axis, position)] = kind
     return found
 
 
-def _kind(others: Array, line: Array, named: bool = False) -> str:
-    """What the line is of the others. With no name to suggest it, it needs more to show."""
-    known = ~np.isnan(line) & ~np.isnan(others).all(axis=0)
-    others, line = others[:, known], line[known]
-    if len(others) < 2 - named or line.size < 2 - named or not (named or line.any()):
-        return ""
-    with np.errstate(all="ignore"):
-        digits = next((d for d in range(12) if np.array_equal(line.round(d), line)), 12)
-        rounding = 0.5 / 10**digits
-        rounding *= named or rounding <= 0.02 * (np.nanmax(others) - np.nanmin(others))
-        for kind, summary in KINDS.items():
-            slack = 1e-13 * np.abs(line).max() + rounding * (kind == "mean")
-            fits = np.abs(summary(others, axis=0) - line).max() <= 1.001 * slack
-            dull = kind != "sum" and (not np.ptp(line) or (others == line).all(axis=1).any())
-            if fits and (named or not (dull or ("imum" in kind and line.size < 3))):
-                return kind
-    return ""
+def _named_positions(table: Table, axis: int) -> list[int]:
+    return [i for i, label in enumerate(table.labels[axis]) if SUMMARY.search(label)]
 
 
-def _stands_out(table: Table, axis: int, i: int, what: str) -> bool:
-    """Whether the line has a label that is not just one of a series, such as C or Row 3."""
-    labels, across = table.labels[axis], table.labels[1 - axis]
-    if not labels or labels[i] in (across or ()):
+def _leave_out_named_summaries(table: Table) -> None:
+    """A last line that has a summary's name, but other numbers, is doubted instead."""
+    sure = named_summaries(table)
+    for axis in AXES:
+        for position in _named_positions(table, axis):
+            line = Line(axis, position)
+            name = table.name(line)
+            if line in sure:
+                table.doubts.append(
+                    f"the {name} is the {sure[line]} of the others, and is left out. "
+                    f"{option('all_data')} keeps it."
+                )
+            elif position == table.count(axis) - 1:
+                if re.search(TOTAL, name, re.IGNORECASE):
+                    raise _question(table, line, "may be a total")
+                table.doubts.append(f"the {name} is read as data.")
+    for line in reversed(sure):  # from the end, so that the other positions stay true
+        table.left_out.append(table.name(line))
+        table.remove(line)
+
+
+def _question_suspects(table: Table) -> None:
+    """Refuse a line that has a summary's numbers but not its name, unless it may be chance.
+
+    ::
+
+        ,Left,Right,Yhteensä        1,2,3
+        Up,3,1,4                    4,5,9
+        Down,0,2,2
+        refused                     read, with a notice
+    """
+    suspects = _suspects(table, ROWS) + _suspects(table, COLUMNS)
+    for suspect in suspects:
+        line = suspect.line
+        if _label_stands_out(table, suspect) or _is_beyond_chance(table, suspect, suspects):
+            raise _question(table, line, suspect.charge, [each.line for each in suspects])
+        if suspect.kind not in EXTREMES:
+            name = f"first {NOUN[line.axis]}" if line.position == 0 else table.name(line)
+            table.doubts.append(f"the {name} is read as data, although it {suspect.charge}.")
+
+
+def _suspects(table: Table, axis: int) -> list[Suspect]:
+    """Each of the last two lines may sum up those before it, and the first those after it."""
+    lines = table.along(axis)[:, :MOST_COMPARED]
+    last = len(lines) - 1
+    positions = [last - 1, last, 0] if last >= 2 else []  # a summary needs two other lines
+    suspects = []
+    for position in positions:
+        others = lines[1:] if position == 0 else lines[:position]
+        kind = _kind_of_unnamed(lines[position], others)
+        if kind:
+            suspects.append(Suspect(Line(axis, position), kind))
+    if _begins_with_an_index(table, axis):
+        suspects.append(Suspect(Line(axis, 0), INDEX))
+    return suspects
+
+
+def _begins_with_an_index(table: Table, axis: int) -> bool:
+    """Whether the first line reads 0, 1, 2, … or 1, 2, 3, …
+
+    ::
+
+        fingers,1,2
+        one,3,-1
+        two,-2,4
+    """
+    if table.count(axis) < 2:
         return False
-    if "counts" in what:  # beside labels, a count is more likely to be data
-        return not across and (len(labels[i]) > 1 or len(table.values) > 3)
-    shapes = [re.sub(r"\d+|\b[A-Za-z]\b", "#", label) for label in labels]
-    return shapes.count(shapes[i]) == 1
+    if axis == ROWS and table.labels[COLUMNS]:
+        return False  # the table has its header already
+    # Two numbers in a row are too common to mean anything, except above rows with labels.
+    is_above_labeled_rows = axis == ROWS and table.labels[ROWS] and table.count(ROWS) > 2
+    fewest = 2 if is_above_labeled_rows else 3
+    first = table.along(axis)[0]
+    if first.size < fewest or first[0] not in (0, 1):
+        return False
+    return np.array_equal(first, first[0] + np.arange(first.size))
 
 
-def _question(
-    table: Table, axis: int, i: int, what: str, ends: dict[int, int] | None = None
-) -> Refusal:
+def _kind_of_named(line: Array, others: Array) -> str | None:
+    """Which summary of the others the line is, if any. Its label says that it is one."""
+    line, others = _where_both_are_known(line, others)
+    if line.size == 0:
+        return None
+    kinds = _kinds_that_fit(line, others, _rounding(line))
+    return kinds[0] if kinds else None
+
+
+def _kind_of_unnamed(line: Array, others: Array) -> str | None:
+    """The same for a line with no such label. It must fit in a way that data seldom does."""
+    line, others = _where_both_are_known(line, others)
+    if len(others) < 2 or line.size < 2 or not line.any():
+        return None
+    rounding = _rounding(line)
+    if rounding > FINE_ROUNDING * (np.nanmax(others) - np.nanmin(others)):
+        rounding = 0.0
+    for kind in _kinds_that_fit(line, others, rounding):
+        if kind == "sum":
+            return kind
+        is_constant = np.ptp(line) == 0
+        is_a_copy = (others == line).all(axis=1).any()
+        is_too_short = kind in EXTREMES and line.size < FEWEST_EXTREMES
+        if not (is_constant or is_a_copy or is_too_short):
+            return kind
+    return None
+
+
+def _where_both_are_known(line: Array, others: Array) -> tuple[Array, Array]:
+    known = ~np.isnan(line) & ~np.isnan(others).all(axis=0)
+    return line[known], others[:, known]
+
+
+def _rounding(line: Array) -> float:
+    """Half a unit in the last decimal that the line uses."""
+    with np.errstate(all="ignore"):  # rounding a huge number overflows
+        for decimals in range(MOST_DECIMALS):
+            if np.array_equal(line.round(decimals), line):
+                return 0.5 / 10**decimals
+    return 0.5 / 10**MOST_DECIMALS
+
+
+def _kinds_that_fit(line: Array, others: Array, rounding: float) -> list[str]:
+    """Only a mean has more decimals than its data, so only a mean may have been rounded."""
+    kinds = []
+    with np.errstate(all="ignore"):
+        for kind, summarize in KINDS.items():
+            slack = FLOAT_ERROR * np.abs(line).max()
+            if kind == "mean":
+                slack += rounding
+            if np.abs(summarize(others, axis=0) - line).max() <= HALFWAY * slack:
+                kinds.append(kind)
+    return kinds
+
+
+def _label_stands_out(table: Table, suspect: Suspect) -> bool:
+    """Whether the line has a label that is not just one of a series, such as C or Row 3."""
+    axis, position = suspect.line
+    labels = table.labels[axis]
+    labels_across = table.labels[ACROSS[axis]]
+    if not labels or labels[position] in labels_across:
+        return False
+    if suspect.kind == INDEX:
+        if labels_across:
+            return False  # beside labels, a count is more likely to be data
+        is_tiny_and_lettered = len(labels[position]) <= 1 and table.count(ROWS) <= 3
+        return not is_tiny_and_lettered
+    patterns = [SERIAL.sub("#", label) for label in labels]
+    return patterns.count(patterns[position]) == 1
+
+
+def _is_beyond_chance(table: Table, suspect: Suspect, suspects: list[Suspect]) -> bool:
+    """Whether enough numbers fit. A row of sums and a column of sums bear each other out."""
+    alike = [other.line for other in suspects if other.charge == suspect.charge]
+    numbers = sum(table.count(ACROSS[line.axis]) for line in alike)
+    enough = ENOUGH_EXTREMES if suspect.kind in EXTREMES else ENOUGH_NUMBERS
+    return numbers >= enough
+
+
+def _question(table: Table, line: Line, charge: str, suspected: Sequence[Line] = ()) -> Refusal:
     """Name both readings, and the option that picks each."""
-    ends = (ends or {}) | {axis: i}
-    span = table.span(ends.get(0, 0) - 1, ends.get(1, 0) - 1)
-    if i == 0:  # the line and all before it go, labels too
-        top, left = table.corner
-        top, left = (top, table.places[1][1]) if axis else (table.places[0][1], left)
-        span = f"{letters(left)}{top}:{span.split(':')[1]}"
+    area = _area_without(table, line, suspected)
     return Refusal(
-        f"the {table.name(axis, i)} {what}. Leave it out with {option('range', span)}, "
+        f"the {table.name(line)} {charge}. Leave it out with {option('range', str(area))}, "
         f"or read it as data with {option('all_data')}."
     )
+
+
+def _area_without(table: Table, line: Line, suspected: Sequence[Line]) -> Range:
+    """A range that leaves out the line, and any suspected ones at the other axis's end."""
+    across = [other for other in suspected if other.axis != line.axis and other.position > 0]
+    ends = across[:1]  # to stop before the first of them is to stop before all
+    if line.position > 0:
+        return table.area(line, *ends)
+    # A range cannot skip a first line, so the labels before it go too.
+    second = table.places[line.axis][1]
+    if line.axis == ROWS:
+        return table.area(*ends)._replace(top=second)
+    return table.area(*ends)._replace(left=second)

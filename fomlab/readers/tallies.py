@@ -10,17 +10,18 @@ Read as an action, "Wins" would be the column player's best. So such a table is 
 
 import re
 from collections import Counter
-from itertools import groupby
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from fomlab.inputs import Array
-from fomlab.readers.files import letters, listed
-from fomlab.readers.numbers import quoted
-from fomlab.readers.readings import ALL_DATA, Reading, TwoReadings
+from fomlab.readers.labels import folded, is_numbering
+from fomlab.readers.ranges import Range, letters
+from fomlab.readers.readings import ALL_DATA, Choice, Reading, TwoReadings
 from fomlab.readers.summaries import TOTAL, named_summaries
-from fomlab.readers.tables import SIDES, Table, counts, folded
+from fomlab.readers.tables import ACROSS, AXES, COLUMNS, NOUN, ROWS, Line, Table
+from fomlab.readers.wording import listed, quoted
 
 TALLY = re.compile(
     r"\b(wins?|won|winning|win ?rate|win ?pct|victories|loss(es)?|lost|losing|defeats|draws"
@@ -31,27 +32,26 @@ TALLY = re.compile(
     rf"|勝率|勝数|勝ち|敗数|負け|順位|胜率|排名|{TOTAL}"
 )
 # Each of these could be an action's name, so it marks a tally only in the company of another.
-SHORT_TALLIES = {
-    "w", "l", "d", "t", "p", "gp", "w-l", "w/l", "lose", "draw", "tie", "even", "net", "diff",
-    "place", "pos", "position", "#", "%", "+/-", "勝", "敗", "分",
-}  # fmt: skip
+SHORT_TALLY = re.compile(
+    r"w|l|d|t|p|gp|w-l|w/l|lose|draw|tie|even|net|diff|place|pos|position|#|%|\+/-|勝|敗|分"
+)
 DECORATION = re.compile(r"^(vs\.? |\d+\.? (?=\D))")  # as in "vs Ash" and "1. Ash"
 FEWEST_ACTIONS = 3  # with fewer, almost any small numbers are some tally of the square
 LONG_ODDS = 1e3  # against chance, for numbers that could be payoffs to count as tallies
 LONGER_ODDS = 1e7  # the same, beside a square that does not look like a tournament
 ROUNDING = 0.06  # of the largest payoff: how far two opponents' totals may differ
-
-Line = tuple[int, int]  # an axis (0 for a row, 1 for a column) and a position along it
+MOST_DECIMALS = 4  # to which a score may have been rounded
+FEWEST_UNITS = 5  # of the last decimal, in a score's spread. Coarser rounding fits too much
 
 
 class Square(NamedTuple):
     """The actions that both players have, and the lines beside them.
 
-    positions: the actions' rows and their columns, both in the order of the rows.
+    positions: for each axis, the actions' lines, both in the order of the rows.
     extras: the other lines.
     """
 
-    positions: tuple[list[int], list[int]]
+    positions: dict[int, list[int]]
     extras: list[Line]
 
 
@@ -64,7 +64,7 @@ def refuse_tallies(table: Table) -> None:
     extras = [line for line in square.extras if line not in summaries]
     tallies = _marked_by_label(table, extras) | _marked_by_values(table, square, extras)
     if tallies:
-        tallies |= {line for line in extras if _key(table, line) in SHORT_TALLIES}
+        tallies |= {line for line in extras if SHORT_TALLY.fullmatch(_key(table.label(line)))}
         raise _question(table, square, tallies, set(summaries))
 
 
@@ -77,33 +77,38 @@ def notice_extra_actions(table: Table) -> None:
     Scissors,-1,1,0,-1
     """
     square = _find_square(table)
-    if square is None or 2 * len(square.positions[0]) <= min(table.values.shape):
+    if square is None or len(square.positions[ROWS]) <= min(table.values.shape) / 2:
         return  # two players may just happen to share a few names
-    for axis in 0, 1:
-        across = _keys(table, 1 - axis)
-        lines = [line for line in square.extras if line[0] == axis]
-        lines = [line for line in lines if _key(table, line) not in across]
+    one_sided = _one_sided(table, square.extras)
+    for axis in AXES:
+        lines = [line for line in one_sided if line.axis == axis]
+        if not lines:
+            continue
+        across = NOUN[ACROSS[axis]]
         if len(lines) == 1:
-            words = f"has no {SIDES[1 - axis]} of that name, and is read as an action"
+            words = f"has no {across} of that name, and is read as an action"
         else:
-            words = f"have no {SIDES[1 - axis]}s of those names, and are read as actions"
-        if lines:
-            table.doubts.append(f"{_named(table, lines)} {words}.")
+            words = f"have no {across}s of those names, and are read as actions"
+        table.doubts.append(f"{_named(table, lines)} {words}.")
 
 
-def _key(table: Table, line: Line) -> str:
-    """A line's label, in the form in which labels are compared."""
-    axis, i = line
-    labels = table.labels[axis]
-    assert labels is not None
-    return DECORATION.sub("", folded(labels[i]).replace("_", " "))
+def _key(label: str) -> str:
+    """A label in the form in which labels are compared."""
+    return DECORATION.sub("", folded(label).replace("_", " "))
 
 
-def _keys(table: Table, axis: int) -> dict[str, int]:
+def _positions_by_key(table: Table, axis: int) -> dict[str, int]:
     """The position of each label that occurs once along the axis."""
-    keys = [_key(table, (axis, i)) for i in range(table.values.shape[axis])]
+    keys = [_key(label) for label in table.labels[axis]]
     uses = Counter(keys)
     return {key: i for i, key in enumerate(keys) if key and uses[key] == 1}
+
+
+def _one_sided(table: Table, lines: list[Line]) -> dict[Line, str]:
+    """Those of the lines whose label the other player does not have, with their keys."""
+    known = {axis: _positions_by_key(table, axis) for axis in AXES}
+    keys = {line: _key(table.label(line)) for line in lines}
+    return {line: key for line, key in keys.items() if key not in known[ACROSS[line.axis]]}
 
 
 def _find_square(table: Table) -> Square | None:
@@ -113,19 +118,23 @@ def _find_square(table: Table) -> Square | None:
     Ash,1,60,50         rows [0, 1], columns [2, 1], and the extra column 0
     Birch,2,50,40
     """
-    if not table.labels[0] or not table.labels[1]:
+    if not table.labels[ROWS] or not table.labels[COLUMNS]:
         return None
-    if counts(table.labels[0]) and counts(table.labels[1]):
-        return None  # both sides are merely numbered
-    rows, columns = _keys(table, 0), _keys(table, 1)
+    if is_numbering(table.labels[ROWS]) and is_numbering(table.labels[COLUMNS]):
+        return None
+    rows = _positions_by_key(table, ROWS)
+    columns = _positions_by_key(table, COLUMNS)
     shared = [key for key in rows if key in columns and not TALLY.search(key)]
     if len(shared) < 2:
         return None
-    positions = [rows[key] for key in shared], [columns[key] for key in shared]
+    positions = {
+        ROWS: [rows[key] for key in shared],
+        COLUMNS: [columns[key] for key in shared],
+    }
     extras = []
-    for axis in 0, 1:
-        others = set(range(table.values.shape[axis])) - set(positions[axis])
-        extras += [(axis, i) for i in sorted(others)]
+    for axis in AXES:
+        others = set(range(table.count(axis))) - set(positions[axis])
+        extras += [Line(axis, position) for position in sorted(others)]
     return Square(positions, extras)
 
 
@@ -134,13 +143,10 @@ def _marked_by_label(table: Table, extras: list[Line]) -> set[Line]:
 
     ,Ash,Birch,Wins             ,Ash,Birch,W,L
     """
-    keys = _keys(table, 0), _keys(table, 1)
-    one_sided = {
-        line: _key(table, line) for line in extras if _key(table, line) not in keys[1 - line[0]]
-    }
-    marked = {line for line, key in one_sided.items() if TALLY.search(key)}
-    if {"w", "l"} <= set(one_sided.values()):
-        marked |= {line for line, key in one_sided.items() if key in SHORT_TALLIES}
+    keys = _one_sided(table, extras)
+    marked = {line for line, key in keys.items() if TALLY.search(key)}
+    if {"w", "l"} <= set(keys.values()):
+        marked |= {line for line, key in keys.items() if SHORT_TALLY.fullmatch(key)}
     return marked
 
 
@@ -154,38 +160,49 @@ def _marked_by_values(table: Table, square: Square, extras: list[Line]) -> set[L
 
     Numbers that lie within the range of the payoffs may do so by chance, so more are needed.
     """
-    payoffs = table.values[np.ix_(*square.positions)]
+    payoffs = table.values[np.ix_(square.positions[ROWS], square.positions[COLUMNS])]
     size = len(payoffs)
-    known = payoffs[~np.isnan(payoffs)]
-    if size < FEWEST_ACTIONS or not extras or not known.size:
+    if size < FEWEST_ACTIONS or not extras or np.isnan(payoffs).all():
         return set()
-    low, high = known.min(), known.max()
+    low = np.nanmin(payoffs)
+    high = np.nanmax(payoffs)
     scores = _scores(payoffs)
-    is_tournament = _is_tournament(payoffs)
-    marked, like_payoffs = set(), set()
-    for axis, i in extras:
-        numbers = np.moveaxis(table.values, axis, 0)[i, square.positions[1 - axis]]
+    in_tournament = is_tournament(payoffs)
+    marked = set()
+    like_payoffs = set()
+    for line in extras:
+        numbers = table.along(line.axis)[line.position, square.positions[ACROSS[line.axis]]]
         is_small_count = np.isin(numbers, np.arange(size + 1)).all() and numbers.max() < low
         is_ranking = sorted(numbers) == list(range(1, size + 1))
         is_score = any(_equal_when_rounded(numbers, score) for score in scores)
         outside = (numbers < low) | (numbers > high)
-        stands_out = outside.any() if is_tournament else outside.all()
+        stands_out = outside.any() if in_tournament else outside.all()
         if is_small_count or (stands_out and (is_score or is_ranking)):
-            marked.add((axis, i))
+            marked.add(line)
         elif is_score and np.ptp(numbers) > 0:
-            like_payoffs.add((axis, i))
-
-    choices = max(len(np.unique(known)), high - low + 1)  # how many values a payoff might take
-    log_odds = size * len(like_payoffs) * np.log(choices)
-    needed = LONG_ODDS if is_tournament else LONGER_ODDS
-    if marked or log_odds >= np.log(needed):
+            like_payoffs.add(line)
+    if marked or _is_beyond_chance(payoffs, lines=len(like_payoffs)):
         marked |= like_payoffs
     return marked
 
 
-def _is_tournament(payoffs: Array) -> bool:
+def _is_beyond_chance(payoffs: Array, lines: int) -> bool:
+    """Whether so many lines of numbers like these payoffs would hardly all equal scores."""
+    known = payoffs[~np.isnan(payoffs)]
+    choices = max(len(np.unique(known)), np.ptp(known) + 1)  # values that a payoff might take
+    log_odds = len(payoffs) * lines * np.log(choices)
+    needed = LONG_ODDS if is_tournament(payoffs) else LONGER_ODDS
+    return log_odds >= np.log(needed)
+
+
+def matchup_totals(payoffs: Array) -> Array:
+    """For every two actions of a square, the sum of what each gets against the other."""
+    return (payoffs + payoffs.T)[np.triu_indices(len(payoffs), 1)]
+
+
+def is_tournament(payoffs: Array) -> bool:
     """Whether every two opponents share the same total, as 60 and 40 or 3 and −3 do."""
-    totals = (payoffs + payoffs.T)[np.triu_indices(len(payoffs), 1)]
+    totals = matchup_totals(payoffs)
     totals = totals[~np.isnan(totals)]
     return totals.size > 0 and np.ptp(totals) <= ROUNDING * np.nanmax(np.abs(payoffs))
 
@@ -196,9 +213,11 @@ def _scores(payoffs: Array) -> list[Array]:
     wins = np.count_nonzero(payoffs > payoffs.T, axis=1)
     losses = np.count_nonzero(payoffs < payoffs.T, axis=1)
     draws = opponents - wins - losses
-    scores = [wins, losses, draws, wins - losses, wins + draws / 2, 3 * wins + draws]
+    chess_points = wins + draws / 2
+    soccer_points = 3 * wins + draws
+    scores = [wins, losses, draws, wins - losses, chess_points, soccer_points]
     scores += [wins / opponents, 100 * wins / opponents, _ranks(wins)]
-    for axis in 0, 1:
+    for axis in AXES:
         totals = np.nansum(payoffs, axis) - np.nan_to_num(payoffs.diagonal())
         scores += [totals, totals / opponents]
     row_totals = np.nansum(payoffs, axis=1)
@@ -215,10 +234,9 @@ def _equal_when_rounded(numbers: Array, score: Array) -> bool:
     """Whether the numbers are the score, in full or rounded to a few decimals."""
     if np.allclose(numbers, score, atol=0):
         return True
-    for decimals in range(5):
+    for decimals in range(MOST_DECIMALS + 1):
         unit = 10.0**-decimals
-        # Rounding that is coarse beside the scores' spread would make too much look equal.
-        is_fine = unit <= np.ptp(score) / 5
+        is_fine = unit <= np.ptp(score) / FEWEST_UNITS
         is_rounded = np.array_equal(numbers, numbers.round(decimals))
         if is_fine and is_rounded and np.allclose(numbers, score, atol=unit / 2):
             return True
@@ -228,8 +246,9 @@ def _equal_when_rounded(numbers: Array, score: Array) -> bool:
 def _question(
     table: Table, square: Square, tallies: set[Line], summaries: set[Line]
 ) -> TwoReadings:
-    by_axis = [sorted(line for line in tallies if line[0] == axis) for axis in (1, 0)]
-    names = " and ".join(_named(table, lines) for lines in by_axis if lines)
+    columns = sorted(line for line in tallies if line.axis == COLUMNS)
+    rows = sorted(line for line in tallies if line.axis == ROWS)
+    names = " and ".join(_named(table, lines) for lines in (columns, rows) if lines)
     cause = f"beside the square of matchups, {names} may hold tallies or ranks, not payoffs."
     readings = [_without(table, tallies | summaries, "To leave out the tallies")]
     if set(square.extras) - tallies - summaries:
@@ -239,40 +258,49 @@ def _question(
 
 def _without(table: Table, dropped: set[Line], aim: str) -> Reading:
     """The reading that drops these lines, with the ranges that may give it."""
-    rows, columns = (
-        [place for i, place in enumerate(table.places[axis]) if (axis, i) not in dropped]
-        for axis in (0, 1)
-    )
+    rows = _places_kept(table, ROWS, dropped)
+    columns = _places_kept(table, COLUMNS, dropped)
+    numbers_only = Range(left=columns[0], top=rows[0], right=columns[-1], bottom=rows[-1])
     # A range cannot skip lines, so labels that stand beyond a dropped line must go with it.
-    top = table.corner[0] if rows[0] == table.places[0][0] else rows[0]
-    left = table.corner[1] if columns[0] == table.places[1][0] else columns[0]
-    end = f"{letters(columns[-1])}{rows[-1]}"
-    starts = [f"{letters(left)}{top}", f"{letters(columns[0])}{rows[0]}"]
-    ranges = [("range", f"{start}:{end}") for start in dict.fromkeys(starts)]
+    with_labels = numbers_only
+    if Line(ROWS, 0) not in dropped:
+        with_labels = with_labels._replace(top=table.top)
+    if Line(COLUMNS, 0) not in dropped:
+        with_labels = with_labels._replace(left=table.left)
+    choices = [Choice("range", str(with_labels))]
+    if numbers_only != with_labels:
+        choices.append(Choice("range", str(numbers_only)))
 
     kept = []
-    if len(columns) < len(table.places[1]):
-        kept.append(f"columns {_runs(columns, 1)}")
-    if len(rows) < len(table.places[0]):
-        kept.append(f"rows {_runs(rows, 0)}")
+    if len(columns) < table.count(COLUMNS):
+        kept.append(f"columns {_in_runs(columns, letters)}")
+    if len(rows) < table.count(ROWS):
+        kept.append(f"rows {_in_runs(rows, str)}")
     by_hand = f"keep only the labels and {' and '.join(kept)}"
-    return Reading(aim, (len(rows), len(columns)), ranges, by_hand)
+    return Reading(aim, choices, shape=(len(rows), len(columns)), by_hand=by_hand)
 
 
-def _runs(places: list[int], axis: int) -> str:
+def _places_kept(table: Table, axis: int, dropped: set[Line]) -> list[int]:
+    return [place for i, place in enumerate(table.places[axis]) if Line(axis, i) not in dropped]
+
+
+def _in_runs(places: list[int], spell: Callable[[int], str]) -> str:
     """Row numbers or column letters in short, as in "B to D, F"."""
-    spell = letters if axis else str
-    runs = []
-    for _, run in groupby(enumerate(places), key=lambda item: item[1] - item[0]):
-        first, *others = [spell(place) for _, place in run]
-        runs.append(f"{first} to {others[-1]}" if others else first)
-    return ", ".join(runs)
+    runs: list[list[int]] = []
+    for place in places:
+        if runs and place == runs[-1][-1] + 1:
+            runs[-1].append(place)
+        else:
+            runs.append([place])
+    return ", ".join(
+        f"{spell(run[0])} to {spell(run[-1])}" if len(run) > 1 else spell(run[0])
+        for run in runs
+    )
 
 
 def _named(table: Table, lines: list[Line]) -> str:
     """Lines along one axis, as in: the columns "Wins", "Losses"."""
-    axis, first = lines[0]
     if len(lines) == 1:
-        return f"the {table.name(axis, first)}"
-    labels = table.labels[axis] or []
-    return f"the {SIDES[axis]}s {listed([quoted(labels[i]) for _, i in lines])}"
+        return f"the {table.name(lines[0])}"
+    labels = [quoted(table.label(line)) for line in lines]
+    return f"the {NOUN[lines[0].axis]}s {listed(labels)}"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import fomlab as fl
-from fomlab.readers import cells, files
+from fomlab.readers import files
 
 PAYOFFS = [[1.5, -2, 0.25], [0, 3, -1]]
 CLEAN = ",é,b c,d\nup,1.5,-2,0.25\ndown,0,3,-1\n"
@@ -214,7 +214,7 @@ def test_the_limits(save, tmp_path):
     ]:
         with pytest.raises(ValueError, match=limit):
             fl.read_game(path)
-    assert cells.ROOM > 5001**2  # a table at the limit has room for its labels
+    assert files.MOST_CELLS_WITH_LABELS > 5001**2  # 5000 × 5000, and labels on both sides
 
 
 @pytest.mark.parametrize(
