@@ -17,7 +17,7 @@ from tools.site.reference import tasks
 
 # The anchors in names.html of release 0.1.0, to which readers may have links.
 RELEASED_ANCHORS = """
-box ball simplex entropicsimplex objective l1 logistic saddle convexconcave matrixgame
+space box ball simplex entropicsimplex objective l1 logistic saddle convexconcave matrixgame
 gametree chance move fishermarket denoising read-game read-market read-image quadratic cycle
 holder-bowl small-game random-game kuhn leduc random-market sample-image salt-and-pepper psnr
 gradient-flow gd proximal-point sgd accelerated-flow amd-explicit agd axgd amd-implicit fista
@@ -141,7 +141,7 @@ def test_signatures_are_whole_and_result_types_show_no_constructor(page):
 @pytest.mark.slow
 def test_names_and_types_link_to_their_entries(page):
     assert {"Method", "Trace", "gd", "Trace.diverged"} <= links(entry(page, "run"))
-    assert "Curve" in links(entry(page, "Trace.average").dt)
+    assert "Curve" in links(entry(page, "Trace.last").dt)
     anchors = {tag["id"] for tag in page.select("[id]")}
     assert {link["href"][1:] for link in page.select("a[href^='#']")} <= anchors
 
