@@ -17,7 +17,7 @@ from fomlab.running.audit import Audit
 from fomlab.running.straying import Strays
 
 CHECKS = {
-    Audit: ["test_claims", "test_domain", "test_minimum", "certified", "breaks"],
+    Audit: ["test_claims", "test_domain", "test_minimum", "certified", "test_bound"],
     Strays: ["__init__", "add", "outside"],
 }
 REPEATS = 41

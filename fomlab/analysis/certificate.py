@@ -20,7 +20,7 @@ from fomlab.problems.objective import Objective
 from fomlab.running.audit import WATCHED, Audit, warn_of
 from fomlab.running.following import as_flow
 from fomlab.running.stopping import Stop, diagnose
-from fomlab.running.straying import Strays
+from fomlab.running.straying import FLOW_ERROR, STEP_ERROR, Strays
 from fomlab.support.clocks import stamp
 from fomlab.support.progress import progress
 from fomlab.support.text import brief, legible
@@ -183,7 +183,7 @@ def certify(
     else:
         moments = _at_steps(mover, problem, inputs.whole("steps", steps))
 
-    brackets = Brackets(problem)
+    brackets = Brackets(problem, STEP_ERROR if until is None else FLOW_ERROR)
     stop = None
     audit = Audit(problem, "step" if until is None else "sample")
     with np.errstate(all="ignore"), closing(moments):
@@ -210,7 +210,7 @@ def certify(
 class Brackets:
     """The bounds on f* at each moment so far, and what the audit will need."""
 
-    def __init__(self, problem: Objective) -> None:
+    def __init__(self, problem: Objective, point_error: float) -> None:
         self.problem = problem
         self.distance = problem.distance
         self.times: list[float] = []
@@ -218,8 +218,8 @@ class Brackets:
         self.uppers: list[float] = []
         self.lowers: list[float] = []
         self.point = problem.start  # the latest that was finite
-        self.watched: dict[int, Array] = {}
-        self.strays = Strays(problem)
+        self.watched: dict[float, Array] = {}
+        self.strays = Strays(problem, point_error)
 
     def write(self, moment: Moment) -> bool:
         """Record the next moment, if its numbers are finite. Say whether they were."""

@@ -8,15 +8,18 @@ import scipy
 from fomlab.claims.probes import far_points, near_points
 from fomlab.claims.slopes import ANSWER_ERROR, NOISE_SAFETY, REDRAWS, Slopes, row_lengths
 from fomlab.inputs import Array
-from fomlab.support.rounding import FLOAT32, Function, Profile, defined
+from fomlab.support.rounding import Function, Profile, defined
 
 VALUE_ERROR = 1e-13  # of f's size: the rounding of a sum of many terms in float64
+FLOAT32_VALUE_ERROR = 2e-5  # the same in float32, with room to stand out from it
 MOST_SUSPECTS = 3  # each costs about fifty values of f to confirm
 
 # How far from the last point to look, as shares of each entry's size. A slip shows once it
-# moves the minimizer by that much. Any nearer, and finite differences would count as slips.
-NEAREST = 1e-5
-FARTHEST = 3e-2
+# moves the minimizer by that much. Any nearer, and forward differences would count as slips.
+NEAREST = 3e-5
+FARTHEST = 3e-2  # beyond which f's curvature hides all but gross slips
+
+ZOOM = 64  # how much shorter a segment must be to show the slope at its beginning
 
 
 class Planes:
@@ -43,8 +46,11 @@ class Planes:
         """The evidence that f is not convex on its domain, or that the gradient is not f's."""
         height = self.heights[self.last]
         if not math.isfinite(height):
-            at = self.names[self.last]
-            return f"f is {height} at {at}. Give Objective a domain= on which f is finite."
+            first = np.flatnonzero(~np.isfinite(self.heights))[0]
+            return (
+                f"f is {self.heights[first]} at {self.names[first]}. It should be finite on "
+                "the whole of its domain=, walls included."
+            )
         return self._between_the_points() or self._around_the_last_point()
 
     def _between_the_points(self) -> str:
@@ -52,7 +58,8 @@ class Planes:
         points = self.points
         heights = self.heights
 
-        # Entry (i, j) of each table is for the plane at point i, and the point j.
+        # Entry (i, j) of each table is for the plane at point i, and the point j. `excess` is
+        # how far that plane lies above f there. Measuring from the last point saves digits.
         rises = self.gradients @ (points - points[self.last]).T
         excess = (heights - rises.diagonal())[:, None] + rises - heights
         sizes = row_lengths(self.gradients)
@@ -82,21 +89,23 @@ class Planes:
         x = self.points[self.last]
         gradient = self.gradients[self.last]
         height = self.heights[self.last]
-        places = near_points(self.domain, x, self.points[0], self._reach())
+        places = near_points(self.domain, x, self.points[0], self._probing_share())
         ways = places - x
         excess = height + ways @ gradient - [self.value(u) for u in places]
         if not (excess > 0).any():
             return ""
 
-        errors = ANSWER_ERROR * np.abs(gradient) + FLOAT32 / 10 * np.abs(self.gradients[0])
+        # Terms as large as the first gradient have cancelled, perhaps in float32.
+        cancelled = np.finfo(np.float32).eps * np.abs(self.gradients[0])
+        errors = ANSWER_ERROR * np.abs(gradient) + cancelled
         margin = np.abs(ways) @ errors + VALUE_ERROR * abs(height)
         for j in np.flatnonzero(excess > margin)[:MOST_SUSPECTS]:
             words = self._confirm(self.last, ways[j], margin[j])
             if words:
-                return words
+                return f"{words} If you use finite differences, take central ones."
         return ""
 
-    def _reach(self) -> float:
+    def _probing_share(self) -> float:
         """The least share of its size by which x must move for f to change beyond rounding.
 
         A bowl that fell by `drop` over the whole path rises by about drop·share².
@@ -104,7 +113,7 @@ class Planes:
         height = abs(float(self.heights[self.last]))
         drop = abs(self.heights[0] - self.heights[self.last])
         in_float32 = (self.heights == self.heights.astype(np.float32)).all()
-        rounding = height * (20 * FLOAT32 if in_float32 else VALUE_ERROR)
+        rounding = height * (FLOAT32_VALUE_ERROR if in_float32 else VALUE_ERROR)
         if not drop > rounding:
             return FARTHEST
         return min(max(NEAREST, math.sqrt(rounding / drop)), FARTHEST)
@@ -117,13 +126,12 @@ class Planes:
             return ""
         claimed = float(self.gradients[i] @ way)
         actual = float(profile.rises[-1])
-        if not self._least_claim(i, way) - actual > margin + profile.noise:
+        if not self._least_claimed_rise(i, way) - actual > margin + profile.noise:
             return ""
 
         # If f sets off along the plane and bends under it later, the gradient is not to blame.
-        zoom = 64
-        start = Profile(self.value, x, way / zoom)
-        first_rise = zoom * start.slope if start.resolved else actual
+        beginning = Profile(self.value, x, way / ZOOM)
+        first_rise = ZOOM * beginning.slope if beginning.resolved else actual
         length = float(np.linalg.norm(way))
         at = self.names[i]
         if claimed - first_rise < (claimed - actual) / 2:
@@ -136,7 +144,7 @@ class Planes:
             f"slope of {claimed / length:.3g}, but f has a slope of {first_rise / length:.3g}."
         )
 
-    def _least_claim(self, i: int, way: Array) -> float:
+    def _least_claimed_rise(self, i: int, way: Array) -> float:
         """The least rise along `way` that a noisy gradient at point i may have meant.
 
         It is asked again a hair further on, which changes its rounding as well as any draw.

@@ -1,5 +1,7 @@
 """Points off a run's path, at which its claims are tested too."""
 
+import math
+
 import numpy as np
 
 from fomlab.claims.slopes import row_lengths
@@ -28,7 +30,7 @@ def nearest(domain: Domain, rows: Array) -> Array:
 
 
 def far_points(domain: Domain, x: Array) -> Array:
-    """Points all over a bounded domain, since a certificate speaks of the whole of it."""
+    """Four points across a bounded domain, in opposite pairs: a certificate covers it all."""
     ways = directions(domain.n)
     ways *= domain.diameter * REACHES / row_lengths(ways)[:, None]
     targets = nearest(domain, domain.center + ways)
@@ -38,10 +40,16 @@ def far_points(domain: Domain, x: Array) -> Array:
 def near_points(domain: Domain, x: Array, start: Array, share: float) -> Array:
     """Points that differ from x by about this share of each entry's size.
 
-    Two lie on the line through 0, along which a slip in a ridge's gradient points.
+    Two lie along x itself, which is where a slip in a ridge's gradient points. The other four
+    are nearer by √n, since a direction that knows nothing of a slip sees that much less of it.
     """
-    ways = np.concatenate([entry_sizes(x, start) * directions(x.size), [x, -x]])
-    return nearest(domain, x + share * ways)
+    blind = directions(x.size) / math.sqrt(x.size)
+    if domain.euclidean:
+        ways = np.concatenate([entry_sizes(x, start) * blind, [x, -x]])
+        return nearest(domain, x + share * ways)
+    # Entropy's mirror map scales each entry, and so keeps the tiny ones positive.
+    ways = np.concatenate([blind, [x / x.max(), -x / x.max()]])
+    return np.array([domain.mirror(z) for z in domain.to_dual(x) + share * ways])
 
 
 def entry_sizes(x: Array, start: Array) -> Array:

@@ -1,7 +1,6 @@
 """Which tests each kind of problem gets."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from fomlab.problems.objective import Objective
 from fomlab.problems.penalties import OwnPenalty
 from fomlab.problems.problem import Problem
 from fomlab.problems.saddle import Saddle
+from fomlab.support.rounding import defined, defined_vector
 
 # The claims that every theorem needs. A constant's claim goes by the name of its argument.
 SHAPE = "shape"  # f is convex and the gradient is f's, the field monotone, and a prox a prox
@@ -29,8 +29,7 @@ Results = Iterator[tuple[str, str]]  # a claim, and the evidence against it or "
 def refuted(problem: Problem, path: Path) -> dict[str, str]:
     """The evidence against each claim that the problem contradicts on this path."""
     found: dict[str, str] = {}
-    # The user's functions may fail at a point where the run never went.
-    with np.errstate(all="ignore"), suppress(ArithmeticError, ValueError):
+    with np.errstate(all="ignore"):
         for claim, evidence in _results(problem, path):
             if evidence:
                 found.setdefault(claim, evidence)
@@ -85,10 +84,11 @@ def _penalty_fault(problem: Objective, path: Path) -> str:
         return ""
     x = path.points[-1]
     t = 1 / (problem.smoothness or 1)
-    v = x - t * problem.exact_gradient(x)
-    evidence = proxes.inconsistent(problem.mirror, v, t) or proxes.beaten(
-        problem.mirror, problem.penalty_value, v, t, path.points[0]
-    )
+    v = x - t * defined_vector(problem.exact_gradient)(x)
+    prox = defined_vector(problem.mirror)
+    evidence = proxes.inconsistent(prox, v, t)
+    if not evidence:
+        evidence = proxes.beaten(prox, defined(problem.penalty_value), v, t, path.points[0])
     return _after("The penalty's prox does not minimize t·g(u) + ‖u − v‖²/2:", evidence)
 
 
@@ -124,19 +124,31 @@ def _side_fault(problem: Saddle, side: Penalized, part: slice, z: Array) -> str:
         return side.move(v, np.zeros(v.size), step)
 
     t = 1 / (problem.norm or 1)  # about as long as the methods' own steps
-    v = z - t * problem.exact_field(z)
-    return proxes.inconsistent(prox, v[part], t)
+    v = z - t * defined_vector(problem.exact_field)(z)
+    return proxes.inconsistent(defined_vector(prox), v[part], t)
+
+
+def _tour(problem: ConvexConcave, last: Array) -> list[Array]:
+    """Points across a bounded domain, to visit in turn after the last point.
+
+    Each far pair is followed by the same pair with their y's exchanged. That flips the sign of
+    any term in x times y, so one of the two moves shows a wrong sign in the field.
+    """
+    pairs = problem.domain
+    far = far_points(pairs, last)
+    tour = []
+    for one, other in far[:2], far[2:]:
+        one_crossed = np.concatenate([one[pairs.x], other[pairs.y]])
+        other_crossed = np.concatenate([other[pairs.x], one[pairs.y]])
+        tour += [one, other, one_crossed, other_crossed]
+    return tour
 
 
 def _field(problem: ConvexConcave, path: Path) -> Results:
-    if problem.domain.bounded:  # go out to each far point, and back to the last one
-        last = path.points[-1]
-        points = list(path.points)
-        names = list(path.names)
-        for far in far_points(problem.domain, last):
-            points += [far, last]
-            names += ["a point off the path", path.names[-1]]
-        path = Path(np.array(points), names)
+    if problem.domain.bounded:
+        tour = _tour(problem, path.points[-1])
+        names = path.names + ["a point off the path"] * len(tour)
+        path = Path(np.concatenate([path.points, tour]), names)
 
     slopes = Slopes(problem.exact_field, "the field", problem.domain, path)
     if slopes.is_random():

@@ -9,7 +9,7 @@ from fomlab.geometry.domain import Domain
 from fomlab.geometry.pairs import Product
 from fomlab.geometry.simplex import Simplex
 from fomlab.inputs import Array
-from fomlab.support.rounding import FLOAT32
+from fomlab.support.rounding import FLOAT32_ERROR, defined_vector
 
 ANSWER_ERROR = 1e-4  # of an answer's size: float32 sums and finite differences stay within it
 LEEWAY = 1e-3  # a constant that was typed with four digits still counts as true
@@ -52,12 +52,12 @@ class Slopes:
     def __init__(
         self, oracle: Callable[[Array], Array], noun: str, domain: Domain, path: Path
     ) -> None:
-        self.oracle = oracle
+        self.oracle = defined_vector(oracle)
         self.noun = noun
         self.domain = domain
         self.points = path.points
         self.names = path.names
-        self.answers = np.array([oracle(x) for x in path.points])
+        self.answers = np.array([self.oracle(x) for x in path.points])
 
         self.moves = self.points[1:] - self.points[:-1]
         self.changes = self.answers[1:] - self.answers[:-1]
@@ -67,9 +67,9 @@ class Slopes:
         # How far off each answer may be. Near a minimizer, terms as large as the first cancel.
         sizes = row_lengths(self.answers)
         self.answer_errors = ANSWER_ERROR * (sizes + sizes[0])
-        self.point_errors = FLOAT32 * norms(domain, self.points)
+        self.point_errors = FLOAT32_ERROR * norms(domain, self.points)
         if (self.answers == self.answers.astype(np.float32)).all():
-            self.point_errors += FLOAT32  # it rounds its own constants too, even at x = 0
+            self.point_errors += FLOAT32_ERROR  # it rounds its own constants too, even at x = 0
         self.move_errors = self.point_errors[1:] + self.point_errors[:-1]
 
     def is_random(self) -> bool:
@@ -128,4 +128,6 @@ class Slopes:
         return NOISE_SAFETY * float(row_lengths(again - self.answers[i]).max())
 
     def _between(self, i: int) -> str:
+        if self.names[i] == self.names[i + 1]:
+            return "between two points off the path"
         return f"between {self.names[i]} and {self.names[i + 1]}"

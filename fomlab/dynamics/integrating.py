@@ -76,7 +76,7 @@ def _solve(velocity: Velocity, start: Array, begin: float, times: Array, stiff: 
     calls_left = 200_000
     if stiff:  # each Jacobian costs a call for every variable
         calls_left += min(100 * start.size**2, 2_000_000)
-    lost = Lost(
+    too_hard = Lost(
         "Its velocity jumps (as it does where f has a kink), blows up, or turns too often for "
         "so long a time."
     )
@@ -85,15 +85,15 @@ def _solve(velocity: Velocity, start: Array, begin: float, times: Array, stiff: 
         nonlocal calls_left
         calls_left -= 1
         if calls_left < 0:
-            raise lost
+            raise too_hard
         return velocity(t, state)
 
     first_move = times[0] * np.asarray(velocity(times[0], start))
     size = np.abs(start).max() or np.abs(first_move).max() or 1.0
 
-    def attempt(velocity: Velocity, first_step: float | None) -> Any:
+    def attempt(function: Velocity, first_step: float | None) -> Any:
         return solve_ivp(
-            velocity,
+            function,
             (begin, times[-1]),
             start,
             _WatchedLSODA if stiff else "DOP853",
@@ -109,7 +109,8 @@ def _solve(velocity: Velocity, start: Array, begin: float, times: Array, stiff: 
             raise Lost(f"Its velocity is NaN near t = {t:.3g}. Is the gradient defined there?")
         return answer
 
-    # Whether LSODA notices the stiffness hangs on its first step, so we may try several.
+    # Whether LSODA notices the stiffness hangs on its first step, so we may try several:
+    # its own choice, and then from about 1e-3 to 1e-7 of the whole time.
     for first_step in None, *(times[-1] * 0.3**k for k in range(6, 14)):
         with suppress(_Crawling):
             solution = attempt(counted, first_step)
@@ -117,4 +118,4 @@ def _solve(velocity: Velocity, start: Array, begin: float, times: Array, stiff: 
                 return solution.y.T
             attempt(checked, first_step)  # once more, to name a NaN if there is one
             break
-    raise lost
+    raise too_hard

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel
-from fomlab.support.rounding import FLOAT32
+from fomlab.support.rounding import FLOAT32_ERROR
 
 
 @kernel
@@ -58,6 +58,6 @@ class Discs(Domain):
     def farthest(self, x: Array) -> float:
         return float(np.sum((lengths(x) + 1) ** 2)) / 2
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
         arrows = points.reshape(len(points), 2, -1)
-        return np.einsum("ijk,ijk->ik", arrows, arrows).max(axis=1) > (1 + FLOAT32) ** 2
+        return np.einsum("ijk,ijk->ik", arrows, arrows).max(axis=1) > (1 + FLOAT32_ERROR) ** 2

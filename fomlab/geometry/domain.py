@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fomlab import inputs
 from fomlab.inputs import Array
+from fomlab.support.rounding import FLOAT32_ERROR
 
 
 class Domain(ABC):
@@ -96,10 +97,10 @@ class Domain(ABC):
         """The point of the set nearest to `point`, in Euclidean distance."""
         return self.mirror(inputs.vector("point", point, self.n).copy())
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
-        """Which rows lie outside the set, if rounding may put each entry off by its `slack`."""
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
+        """Which rows lie outside the set, if each entry may be off by rounding and `slack`."""
         misses = [np.abs(self.project(x) - x).max() for x in points]
-        return np.array(misses) > slack.max()
+        return np.array(misses) > slack + FLOAT32_ERROR * np.abs(points).max(axis=1)
 
     def member(self, name: str, point: ArrayLike) -> Array:
         """`point` as a vector of the set. If it is not one, the error calls it `name`."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 import scipy
@@ -12,6 +13,7 @@ from fomlab import inputs
 from fomlab.geometry.domain import Domain
 from fomlab.inputs import Array
 from fomlab.support.labels import in_order, labels
+from fomlab.support.rounding import FLOAT32_ERROR
 
 
 def length(x: Array) -> float:
@@ -28,6 +30,14 @@ def _entries(name: str, value: ArrayLike, n: int) -> Array:
         )
     # A full array is quicker to compute with, but an image has no memory to spare for one.
     return np.full(n, values) if n < 10_000 else np.broadcast_to(values, n)
+
+
+def _allowance(size: Any, width: Any, slack: float) -> Any:
+    """How far past a wall rounding may put a number of this size.
+
+    A narrow set far from 0 would fit into that, so its width sets a limit too.
+    """
+    return np.minimum(slack + FLOAT32_ERROR * size, 1e-3 * width + 1e-4 * slack)
 
 
 class Box(Domain):
@@ -80,12 +90,11 @@ class Box(Domain):
     def farthest(self, x: Array) -> float:
         return float(np.sum(np.maximum(x - self.low, self.high - x) ** 2)) / 2
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
         outside = (points < self.low) | (points > self.high)
         if outside.any():
-            # A narrow box far from 0 would fit into its own slack, so its width caps that.
-            slack = np.minimum(slack, 1e-3 * (self.high - self.low) + 1e-6 * slack)
-            outside = (points < self.low - slack) | (points > self.high + slack)
+            misses = np.maximum(self.low - points, points - self.high)
+            outside = misses > _allowance(np.abs(points), self.high - self.low, slack)
         return np.asarray(outside.any(axis=1))
 
 
@@ -153,8 +162,8 @@ class Ball(Domain):
     def farthest(self, x: Array) -> float:
         return (length(x - self._center) + self.radius) ** 2 / 2
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
         offsets = (points - self._center) / self.radius
-        room = length(slack) / self.radius
-        room = min(room, 1e-3 + 1e-6 * room)  # as for a narrow box
+        size = self.radius + length(self._center)
+        room = _allowance(size, self.radius, slack) / self.radius
         return np.einsum("ij,ij->i", offsets, offsets) > (1 + room) ** 2

@@ -82,6 +82,6 @@ class Product(Domain):
         z = inputs.vector("point", point, self.n)
         return np.concatenate([self.X.project(z[self.x]), self.Y.project(z[self.y])])
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
-        x_outside = self.X.excludes(points[:, self.x], slack[self.x])
-        return x_outside | self.Y.excludes(points[:, self.y], slack[self.y])
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
+        x_outside = self.X.excludes(points[:, self.x], slack)
+        return x_outside | self.Y.excludes(points[:, self.y], slack)

@@ -13,7 +13,7 @@ from fomlab.geometry.domain import Domain
 from fomlab.geometry.treeplex import TINY, Treeplex
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel
-from fomlab.support.rounding import FLOAT32
+from fomlab.support.rounding import FLOAT32_ERROR
 
 
 @kernel
@@ -98,9 +98,9 @@ class Simplex(Domain):
     def farthest(self, x: Array) -> float:
         return self.divergence(np.eye(1, self.n, int(x.argmin()))[0], x)
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
-        negative = points.min(axis=1) < -FLOAT32
-        return negative | (np.abs(points.sum(axis=1) - 1) > FLOAT32 * math.sqrt(self.n))
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
+        negative = points.min(axis=1) < -FLOAT32_ERROR
+        return negative | (np.abs(points.sum(axis=1) - 1) > FLOAT32_ERROR * math.sqrt(self.n))
 
 
 class EntropicSimplex(Simplex):

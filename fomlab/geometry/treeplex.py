@@ -10,7 +10,7 @@ from fomlab.geometry.domain import Domain
 from fomlab.geometry.tree_projection import Indices, project
 from fomlab.inputs import Array
 from fomlab.support.compiled import kernel
-from fomlab.support.rounding import FLOAT32
+from fomlab.support.rounding import FLOAT32_ERROR
 
 TINY = np.finfo(float).tiny
 
@@ -156,11 +156,11 @@ class Treeplex(Domain):
     def farthest(self, x: Array) -> float:
         return float(x @ x) / 2 - self.lowest(x - 0.5)  # at a corner, ‖u‖² = Σu
 
-    def excludes(self, points: Array, slack: Array) -> NDArray[np.bool_]:
+    def excludes(self, points: Array, slack: float) -> NDArray[np.bool_]:
         totals = np.add.reduceat(points, self.edges[:-1], axis=1)
         owed = np.where(self.parents < 0, 1, points[:, self.parents])
-        unbalanced = (np.abs(totals - owed) > FLOAT32 * np.sqrt(self.sizes)).any(axis=1)
-        return unbalanced | (points.min(axis=1) < -FLOAT32)
+        unbalanced = (np.abs(totals - owed) > FLOAT32_ERROR * np.sqrt(self.sizes)).any(axis=1)
+        return unbalanced | (points.min(axis=1) < -FLOAT32_ERROR)
 
 
 class EntropicTreeplex(Treeplex):

@@ -90,6 +90,7 @@ class ConvexConcave(Problem):
         self.meter = Meter()
         self._bounded = self.domain.bounded
         self._gap = inputs.optional(inputs.function, "gap", gap)
+        self.has_own_gap = gap is not None
         self.start = self._as_start((X.center, Y.center) if start is None else start)
         inputs.finite("field(start)", self.exact_field(self.pack(self.start)))
         inputs.number("gap(start)", self.gap(self.start))
@@ -153,10 +154,14 @@ class ConvexConcave(Problem):
         z = self.pack(point)
         if self._gap:
             return float(self._gap(*self.unpack(z.copy())))
+        if self._bounded:
+            return self.linearized_gap(z)
+        return float(np.linalg.norm(z - self.domain.move(z, self.exact_field(z), 1.0)))
+
+    def linearized_gap(self, z: Array) -> float:
+        """The duality gap of φ's tangent plane: exact if φ is bilinear, or else larger."""
         F = self.exact_field(z)
-        if self._bounded:  # exact if φ is bilinear, and otherwise too large
-            return float(F @ z) - self.domain.lowest(F)
-        return float(np.linalg.norm(z - self.domain.move(z, F, 1.0)))
+        return float(F @ z) - self.domain.lowest(F)
 
     def pack(self, point: Point) -> Array:
         if type(point) is not tuple or len(point) != 2:

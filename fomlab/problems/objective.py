@@ -127,6 +127,8 @@ class Objective(Problem):
         require_order("penalty", getattr(penalty, "labels", None), "start", self.labels)
         self.penalty = penalty
         inputs.finite("prox(start, 1)", self.mirror(self.start, 1.0))
+        if self.penalty_value(self.start) == math.inf:
+            raise ValueError("start should meet the penalty's constraint, but it is inf there.")
 
     def _settle_minimum(self, first: float) -> None:
         """Take the minimum from the minimizer, or check it against that and the start."""
@@ -298,8 +300,11 @@ class Objective(Problem):
             return self.value(point) - self.minimum
         if not self.domain.bounded:
             return self.value(point)
-        x = self.pack(point)
-        slope = self.exact_gradient(x)  # f lies above its tangent plane, even at x*
+        return self.linearized_gap(self.pack(point))
+
+    def linearized_gap(self, x: Array) -> float:
+        """How far the tangent plane at x falls over the domain. A convex f falls no further."""
+        slope = self.exact_gradient(x)
         return float(slope @ x) - self.domain.lowest(slope)
 
     def _in_order(self, point: Any) -> Any:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from fomlab import inputs
 from fomlab.inputs import Array
 from fomlab.support.labels import labels
-from fomlab.support.rounding import FLOAT32
+from fomlab.support.rounding import FLOAT32_ERROR
 
 
 class Penalty(NamedTuple):
@@ -85,11 +85,11 @@ def value_at_the_wall(penalty: Penalty, x: Array, inside: Array) -> float:
 
     def is_kept(v: Array, t: float) -> bool:
         moved = np.abs(np.subtract(penalty.prox(v.copy(), t), v)).max()
-        return bool(moved <= FLOAT32 * max(np.abs(v).max(), np.abs(inside).max()))
+        return bool(moved <= FLOAT32_ERROR * max(np.abs(v).max(), np.abs(inside).max()))
 
     if not is_kept(x, 1e-30):  # with so short a step, a prox only projects
         return math.inf
-    for share in np.geomspace(1e-15, 10 * FLOAT32, 21):
+    for share in np.geomspace(1e-15, 10 * FLOAT32_ERROR, 21):
         value = float(penalty.value(x + share * (inside - x)))
         if value < math.inf:
             return value

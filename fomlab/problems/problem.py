@@ -64,6 +64,7 @@ class Problem(ABC):
 
     kind = "a problem"  # how an error message speaks of this class
     vouched = False  # whether it is ours, so that runs need not test what it claims
+    has_own_gap = False  # whether the user gave the function that computes its gap
     source = ""  # what a reader read, in words
     name: str
     domain: Domain

@@ -4,23 +4,25 @@ import copy
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from fomlab.claims.gaps import errors_of_the_gap
 from fomlab.claims.refuting import EXACT, SHAPE, refuted
 from fomlab.claims.slopes import Path
 from fomlab.dynamics.method import Method, Tally
 from fomlab.inputs import Array
 from fomlab.problems.objective import Objective
 from fomlab.problems.problem import Problem
-from fomlab.support.rounding import FLOAT32, defined, error_near
+from fomlab.support.rounding import FLOAT32_ERROR, error_near
 
 # The steps at whose points the claims are tested, beside the last one.
 WATCHED = frozenset([1, 2, 3, *(16**power for power in range(1, 8))])
 
 # More keys of `doubts`.
-MINIMUM = "minimum"  # no feasible point has a negative gap
+MINIMUM = "minimum"  # the stated minimum, or the stated gap function, is the true one
 DOMAIN = "domain"  # the points lie in the domain
 BOUND = "bound"  # the gaps stay under their bound
 
@@ -46,14 +48,14 @@ class Audit:
         self.random_oracle = False
 
     def test_claims(
-        self, points: Mapping[int, Array], best_average: Array | None = None
+        self, points: Mapping[float, Array], best_average: Array | None = None
     ) -> None:
         """Test the problem at these steps' packed points, and hardest at the very last."""
         problem = self.problem
-        if problem.vouched or not points:
+        if problem.vouched:  # it is one of fomlab's own
             return
         rows = [problem.pack(problem.start), *points.values()]
-        names = ["the start", *(f"{self.unit} {k}" for k in points)]
+        names = ["the start", *map(self._name, points)]
         if best_average is not None:
             rows.append(best_average)
             names.append("the last average")
@@ -63,39 +65,32 @@ class Audit:
             self.remarks.append(found.pop(EXACT))
         self.doubts |= found
 
-    def test_domain(
-        self, whose: str, steps: NDArray[np.int_], outside: NDArray[np.bool_]
-    ) -> None:
+    def test_domain(self, whose: str, steps: NDArray[Any], outside: NDArray[np.bool_]) -> None:
         """Take note if a curve's point is outside the domain at any of its recorded steps."""
         if DOMAIN not in self.doubts and outside.any():
             self.doubts[DOMAIN] = (
-                f"{whose} lies outside {self.problem.domain!r} at {self.unit} "
-                f"{steps[outside.argmax()]}, and at {outside.sum()} of the {outside.size} "
-                "records in all. A gap certifies feasible points only."
+                f"{whose} lies outside {self.problem.domain!r} at "
+                f"{self._name(steps[outside.argmax()])}, and at {outside.sum()} of the "
+                f"{outside.size} records in all. A gap certifies feasible points only."
             )
 
     def test_minimum(self, gaps: Array, point: Array) -> None:
-        """Test that no exact gap is negative. Their noise is measured at `point`."""
-        problem = self.problem
-        if isinstance(problem, Objective) and problem.minimum is not None:
-            words = "f fell below its stated minimum: check minimum= or minimizer=."
-            lowest = min(gaps.min(initial=0), _gap_beside_the_minimizer(problem))
-        elif getattr(problem, "_gap", None):
-            words = "The gap came out negative, as no duality gap can: check gap=."
-            lowest = gaps.min(initial=0)
-        else:
-            return
-        if lowest < 0 and self._is_real(-lowest, BELOW_ZERO, gaps, point):
-            self.doubts[MINIMUM] = words
+        """Test a stated minimum or `gap=`, on all the gaps and at the run's best last point."""
+        trusted = not (self.problem.vouched or SHAPE in self.doubts or self.random_oracle)
+        for excess, words in errors_of_the_gap(self.problem, gaps, point, ask_oracle=trusted):
+            if excess > 0 and self._is_real(excess, BELOW_ZERO, gaps, point):
+                self.doubts[MINIMUM] = words
+                return
 
     def certified(self, gaps: Array, outside: NDArray[np.bool_]) -> Array:
         """The gaps, with infinity in place of each that has lost its ground."""
         measure = self.problem.measure
         if measure in ("f(x)", "residual"):  # which claim nothing
             return gaps
-        untested = DOMAIN in self.doubts and not self.problem.vouched
-        groundless = SHAPE in self.doubts or self.random_oracle
-        if measure == "certified gap" and (groundless or untested):
+        # A user's problem is not tested on a run that strays from its domain.
+        never_tested = DOMAIN in self.doubts and not self.problem.vouched
+        plane_is_unsound = SHAPE in self.doubts or self.random_oracle or never_tested
+        if measure == "certified gap" and plane_is_unsound:
             return np.full_like(gaps, np.inf)
         return np.where(outside, np.inf, gaps)
 
@@ -111,30 +106,30 @@ class Audit:
             return method.bound(at, claimed)
         if self.voids_every_theorem or not isinstance(method.problem, Objective):
             return None
-        modest = copy.copy(method.problem)
-        for constant in self.doubts:
-            setattr(modest, constant, None)
+        without_them = copy.copy(method.problem)
+        for constant in self.doubts:  # each key that is left names one of its attributes
+            setattr(without_them, constant, None)
         try:
-            return replace(method, problem=modest).bound(at)
+            return replace(method, problem=without_them).bound(at)
         except (TypeError, ValueError):  # it asked for one of them
             return None
 
-    def breaks(
-        self, bound: Array | None, steps: NDArray[np.int_], gaps: Array, point: Array
+    def test_bound(
+        self, bound: Array | None, steps: NDArray[Any], gaps: Array, point: Array
     ) -> bool:
-        """Whether a gap exceeds its bound, which refutes one of the theorem's premises."""
+        """Test that no gap exceeds its bound, and say whether the bound stands."""
         if bound is None:
-            return False
+            return True
         excess = gaps - bound
         i = int(excess.argmax())
         if not (excess[i] > 0 and self._is_real(excess[i], ABOVE_BOUND, gaps, point)):
-            return False
-        if not self.random_oracle:
+            return True
+        if not self.random_oracle:  # which has its own remark
             self.doubts[BOUND] = (
-                f"At {self.unit} {steps[i]} the gap is {gaps[i]:.3g}, above its bound of "
+                f"At {self._name(steps[i])} the gap is {gaps[i]:.3g}, above its bound of "
                 f"{np.broadcast_to(bound, gaps.shape)[i]:.3g}. Check {_suspects(self.problem)}."
             )
-        return True
+        return False
 
     def test_bracket(self, lowers: Array, uppers: Array, point: Array) -> None:
         """Test that no lower bound on f* exceeds a value that f has taken."""
@@ -144,6 +139,9 @@ class Audit:
                 f"The lower bound on f* reaches {lowers.max():.6g}, but f fell to "
                 f"{uppers.min():.6g}. Check {_suspects(self.problem)}."
             )
+
+    def _name(self, step: float) -> str:
+        return f"{self.unit} {step:.10g}"
 
     def _is_real(self, excess: float, share: float, gaps: Array, point: Array) -> bool:
         """Whether an excess in the gaps is more than their rounding can explain."""
@@ -156,30 +154,19 @@ class Audit:
         problem = self.problem
         # An Objective's penalty is left out, since it may be infinite beside the point.
         function = problem.smooth_value if isinstance(problem, Objective) else problem.gap
-        # A step that goes all the way in float32 leaves about this much of the first gap.
-        leftover = FLOAT32**2 * abs(problem.gap(problem.start))
+        # A step in float32 misses its aim by a share of its length, and a bowl squares that.
+        leftover = FLOAT32_ERROR**2 * abs(problem.gap(problem.start))
         return error_near(function, point) + leftover
 
 
 def warn_of(doubts: Mapping[str, str]) -> None:
     """Warn of each doubt, at the line that called the caller."""
-    for words in doubts.values():
-        warnings.warn(f"{words} What rested on that is withheld.", stacklevel=3)
-
-
-def _gap_beside_the_minimizer(problem: Objective) -> float:
-    """The gap after a safe step from the stated minimizer. At a false one, it is negative."""
-    if problem.vouched or problem.minimizer is None or problem.smoothness is None:
-        return 0.0
-    h = 1 / problem.smoothness
-
-    def gap_after_a_step(x: Array) -> float:
-        z = problem.domain.to_dual(x) - h * problem.exact_gradient(x)
-        return problem.gap(problem.mirror(z, h))
-
-    with np.errstate(all="ignore"):
-        gap = defined(gap_after_a_step)(problem.minimizer)
-    return gap if gap < 0 else 0.0
+    for claim, words in doubts.items():
+        if claim == MINIMUM:
+            outcome = "The gaps are shown as stated, and all bounds are withheld."
+        else:
+            outcome = "What rested on that is withheld."
+        warnings.warn(f"{words} {outcome}", stacklevel=3)
 
 
 def _suspects(problem: Problem) -> str:

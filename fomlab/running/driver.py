@@ -100,7 +100,7 @@ def _take_steps(
                 if not squared_size(flat) <= watch.limit:
                     if not np.isfinite(flat).all():
                         return diagnose(method, k, recorder.latest)
-                    if watch.has_diverged(flat):
+                    if watch.has_diverged(flat, k):
                         return Stop(k)
                 recorder.see(step, flat, problem.meter.calls)
                 if k in marks:

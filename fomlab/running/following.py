@@ -8,7 +8,7 @@ from fomlab.dynamics.method import Method
 from fomlab.inputs import Array
 from fomlab.problems.objective import Objective
 from fomlab.running.audit import WATCHED, Audit, warn_of
-from fomlab.running.straying import Strays
+from fomlab.running.straying import FLOW_ERROR, Strays
 from fomlab.running.trace import Curve, Trace
 
 
@@ -44,20 +44,20 @@ def follow(flow: Flow | Method, until: float, *, samples: int = 400) -> Trace:
 
     with np.errstate(all="ignore"):
         gaps = np.array([problem.gap(problem.unpack(point)) for point in points])
-        strays = Strays(problem)
+        strays = Strays(problem, FLOW_ERROR)
         strays.add(points)
         outside = strays.outside()
 
-        audit = Audit(problem, "sample")
+        audit = Audit(problem, "time")
         if outside.any():  # the problem claims nothing of such points, so it is not tested
-            audit.test_domain("The point", numbers, outside)
+            audit.test_domain("The point", times, outside)
         else:
             watched = [k for k in sorted(WATCHED | {samples}) if k <= samples]
-            audit.test_claims({k: points[k - 1] for k in watched})
+            audit.test_claims({times[k - 1]: points[k - 1] for k in watched})
             audit.test_minimum(gaps, points[-1])
         gaps = audit.certified(gaps, outside)
         bound = None if audit.voids_every_theorem else _bound(flow, times)
-        if audit.breaks(bound, numbers, gaps, points[-1]):
+        if not audit.test_bound(bound, times, gaps, points[-1]):
             bound = None
 
     warn_of(audit.doubts)

@@ -52,7 +52,7 @@ class Recorder:
         self.points = np.tile(self.latest, (1 + len(exponents), 1))
 
         # For the audit.
-        self.watched: dict[int, Array] = {}
+        self.watched: dict[float, Array] = {}
         self.watched_steps = frozenset() if self.problem.vouched else WATCHED
         self.strays = Strays(self.problem)
 
@@ -75,7 +75,9 @@ class Recorder:
             gaps = [self.problem.gap(point) for point in points]
         except OverflowError:  # plain Python floats raise where NumPy's turn infinite
             return False
-        if not math.isfinite(gaps[0]):
+        # A user's duality gap is infinite where y is infeasible for the dual, and may recover.
+        may_recover = gaps[0] == math.inf and self.problem.has_own_gap
+        if not (math.isfinite(gaps[0]) or may_recover):
             return False
         self.points = points
         self.strays.add(points)
@@ -150,14 +152,17 @@ class Recorder:
         for tally in self._tallies(steps):
             bounds.append(audit.method_bound(self.method, tally, None))
         for bound, gap, point in zip(bounds, gaps, self.points, strict=True):
-            if audit.breaks(bound, steps, gap, point):
+            if not audit.test_bound(bound, steps, gap, point):
                 return no_bounds
         return bounds
 
     def _tallies(self, steps: NDArray[Any]) -> Iterator[Tally]:
+        """For each average, the shares of it that the latest point and the start have."""
         by_exponent = np.array(self.totals).T
-        for q, (total, first) in zip(self.exponents, by_exponent, strict=True):
-            yield Tally(steps, q, latest=1 / total, anchor=self.averages.anchor * first / total)
+        for q, (all_weights, first_weight) in zip(self.exponents, by_exponent, strict=True):
+            # Both are in units of the latest point's weight.
+            start_weight = self.averages.anchor * first_weight
+            yield Tally(steps, q, latest=1 / all_weights, anchor=start_weight / all_weights)
 
     def _curves(self, gaps: Array, bounds: list[Array | None]) -> Iterator[Curve]:
         unpack = self.problem.unpack

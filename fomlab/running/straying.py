@@ -6,23 +6,24 @@ from numpy.typing import NDArray
 from fomlab.geometry.euclidean import Space
 from fomlab.inputs import Array
 from fomlab.problems.problem import Problem
-from fomlab.support.rounding import FLOAT32
 
-# How far an entry may be off and still count as inside.
-OWN_ERROR = FLOAT32  # of its own largest size
-SHARED_ERROR = 1e-9  # of the largest entry's size: the accuracy of a flow
+# How far a point may be off and still count as inside, as a share of the largest entry so far.
+STEP_ERROR = 1e-9  # a projection may come from an iterative solver
+FLOW_ERROR = 1e-7  # the integrator's error adds up over many of its own steps
+
 BATCH = 20_000  # numbers to gather for one test, since NumPy is slow on a few at a time
 
 
 class Strays:
     """It takes stacks of packed points, and keeps only whether each point is outside."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, error: float = STEP_ERROR) -> None:
         self.domain = problem.domain
-        self.sizes = np.abs(problem.pack(problem.start))
-        self.slack: Array | None = None
+        self.unconstrained = type(self.domain) is Space
+        self.error = error
+        self.largest = _largest_entry(problem.pack(problem.start))
         self.waiting: list[Array] = []
-        self.answers: list[NDArray[np.bool_]] = [np.zeros(0, bool)]
+        self.answers: list[NDArray[np.bool_]] = []
 
     def add(self, points: Array) -> None:
         self.waiting.append(points)
@@ -33,20 +34,18 @@ class Strays:
         """An answer for each point so far, in order."""
         if self.waiting:
             self._test_waiting()
-        return np.concatenate(self.answers)
+        return np.concatenate(self.answers) if self.answers else np.zeros(0, bool)
 
     def _test_waiting(self) -> None:
-        points = self.waiting[0] if len(self.waiting) == 1 else np.concatenate(self.waiting)
+        stacks = self.waiting
         self.waiting = []
-        self.answers.append(self._outside(points))
+        if self.unconstrained:
+            self.answers.append(np.zeros(sum(map(len, stacks)), bool))
+            return
+        points = stacks[0] if len(stacks) == 1 else np.concatenate(stacks)
+        self.largest = max(self.largest, _largest_entry(points))
+        self.answers.append(self.domain.excludes(points, self.error * self.largest))
 
-    def _outside(self, points: Array) -> NDArray[np.bool_]:
-        if type(self.domain) is Space:
-            return np.zeros(len(points), bool)
-        if self.slack is not None:  # sizes only grow, so the old slack can acquit
-            outside = self.domain.excludes(points, self.slack)
-            if not outside.any():
-                return outside
-        self.sizes = np.fmax(self.sizes, np.abs(points).max(axis=0))
-        self.slack = OWN_ERROR * self.sizes + SHARED_ERROR * self.sizes.max()
-        return self.domain.excludes(points, self.slack)
+
+def _largest_entry(values: Array) -> float:
+    return float(max(values.max(), -values.min()))  # abs would copy a whole image

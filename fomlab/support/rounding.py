@@ -13,19 +13,31 @@ Function = Callable[[Array], float]
 SHARES = np.r_[0, np.sort(np.random.default_rng(0).random(22)), 1]
 FEWEST_LEVELS = 8  # with fewer distinct values, a segment is too short to show their noise
 SAFETY = 8  # the error at one point may be several times the largest among the samples
-FLOAT32 = 1e-6  # the share by which a few roundings to float32 may move a number
+FLOAT32_ERROR = 1e-6  # the share by which a few roundings to float32 may move a number
 
 
 def defined(function: Function) -> Function:
-    """The function, with NaN in place of the error that it raises outside its domain."""
+    """A user's function, with NaN in place of whatever it raises outside its domain."""
 
     def value(x: Array) -> float:
         try:
             return function(x)
-        except (ArithmeticError, ValueError):
+        except Exception:  # such as math.log's ValueError, or an assertion of their own
             return np.nan
 
     return value
+
+
+def defined_vector(function: Callable[..., Array]) -> Callable[..., Array]:
+    """The same for a function that returns a vector as long as its first argument."""
+
+    def answer(x: Array, *others: float) -> Array:
+        try:
+            return function(x, *others)
+        except Exception:
+            return np.full(x.size, np.nan)
+
+    return answer
 
 
 class Profile:
@@ -57,7 +69,7 @@ def error_near(function: Function, x: Array) -> float:
     function = defined(function)
     inward = -x * np.linspace(0.5, 1, x.size)  # no entry changes sign, as log(x) may need
     with np.errstate(all="ignore"):
-        shift = abs(function(x + FLOAT32 * inward) - function(x))
+        shift = abs(function(x + FLOAT32_ERROR * inward) - function(x))
         for length in 1e-5, 1e-3, 1e-1:  # the shortest that resolves, to steer clear of kinks
             profile = Profile(function, x, length * inward)
             if profile.resolved:

@@ -213,3 +213,29 @@ def test_a_flow_that_ends_on_a_wall_is_inside(flow, domain):
     trace = fl.follow(flow(problem), 200)
     assert_trusted(trace)
     assert trace.last.bound is not None
+
+
+def test_functions_may_refuse_the_points_that_only_the_checks_ask_about():
+    def value(x):
+        assert x.min() > 0
+        return (x + 1) @ (x + 1) / 2
+
+    assert_trusted(fl.run(fl.gd(fl.Objective(value, lambda x: x + 1, [1e-6, 9]), 1e-9), 5))
+    answers = iter([np.ones(1)] * 12)  # enough for the run, but not for its checks
+    line = fl.Objective(lambda x: x[0], lambda x: next(answers), [0])
+    assert_trusted(fl.run(fl.gd(line, 1), 9))
+
+
+@pytest.mark.parametrize("h", [1e-8, 1e-6, 1e-5])
+@pytest.mark.parametrize("n", [1, 3, 30])
+def test_forward_differences_on_data_of_size_1(h, n):
+    c = np.random.default_rng(0).uniform(0.5, 2, n)
+
+    def value(x):
+        return (x - c) @ (x - c) / 2 + 1
+
+    def gradient(x):
+        return [(value(x + e) - value(x)) / h for e in h * np.eye(n)]
+
+    problem = fl.Objective(value, gradient, 0 * c, smoothness=1, domain=fl.Box(n, -3, 3))
+    assert_trusted(fl.run(fl.gd(problem), 20))

@@ -1,5 +1,7 @@
 """A certificate or a bound is true, or it is withheld with the reason."""
 
+import math
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -115,6 +117,7 @@ def toward(target, domain, **facts):
         (fl.Box(2), [0.5, -1e-3]),
         (fl.Box(1, 1e9, 1e9 + 1), [1e9 + 2]),
         (fl.Box(2, 0, [1e6, 1e-3]), [5e5, 4e-3]),
+        (fl.Box(2, 0, 1e7), [-2, 3]),
     ],
 )
 @pytest.mark.parametrize("tell", [False, True])
@@ -162,16 +165,24 @@ def test_a_flow_that_leaves_its_domain_has_no_gap():
 
 @pytest.mark.parametrize("method", [fl.gd, fl.axgd, fl.fista, fl.proximal_point])
 @pytest.mark.parametrize("too_low_by", [5, 0.01])
-def test_a_gap_above_its_bound_names_the_claims_that_could_be_false(method, too_low_by):
+def test_a_minimum_that_is_too_low_loses_its_bound(method, too_low_by):
     problem = toward([0.2, 0.9], fl.Box(2), minimum=-too_low_by)
-    with pytest.warns(UserWarning, match="above its bound .* minimum=, smoothness="):
+    with pytest.warns(
+        UserWarning, match="never gets down to its stated minimum: check minimum="
+    ):
         assert fl.run(method(problem), 100).last.bound is None
 
 
-def test_a_flows_bound_and_a_learners_own_are_tested_too():
-    with pytest.warns(UserWarning, match="above its bound"):
-        flow = fl.follow(fl.gradient_flow(toward([0, 1], fl.Box(2), minimum=-1)), 9)
-    assert flow.last.bound is None
+def test_a_gap_above_its_bound_names_the_claims_that_could_be_false():
+    @fl.flow(alpha=(1, 1))
+    def sluggish(problem):
+        return lambda t, x: -problem.gradient(x) / 50, problem.start, lambda x: x
+
+    problem = toward([0, 1], fl.Space(2), minimizer=[0, 1])
+    with pytest.warns(
+        UserWarning, match="At time .* above its bound .* minimizer=, smoothness="
+    ):
+        assert fl.follow(sluggish(problem), 9).last.bound is None
 
     @fl.method(bound=lambda problem, k: problem.distance / k**2)
     def boastful(problem):
@@ -264,3 +275,36 @@ def test_a_constraint_in_the_prox_belongs_in_the_value_too():
     walled = lambda x: x.sum() if x.min() >= 0 else np.inf, prox
     trace = fl.run(fl.fista(toward([3, -2], fl.Space(2), penalty=walled)), 30)
     assert_allclose(trace.last.point, [2, 0])
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_slip_is_found_although_the_functions_raise_off_the_path(seed):
+    c = np.random.default_rng(seed).uniform(1, 2, 3)
+
+    def gradient(x):
+        assert x.min() > 0
+        return np.array([math.log(entry) for entry in x]) + 1 - c + 0.05 * x
+
+    def value(x):
+        return sum(entry * math.log(entry) for entry in x) - c @ x + 0.05 * (x @ x)
+
+    problem = fl.Objective(value, gradient, np.ones(3), domain=fl.Box(3, -5, 5))
+    with pytest.warns(UserWarning, match="does not match"):
+        assert fl.run(fl.gd(problem, 0.5), 200).measure == "no certificate"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_field_without_its_minus_sign_is_not_certified(seed):
+    M = np.random.default_rng(seed).normal(size=(2, 2))
+    side = fl.Simplex(2)
+    problem = fl.ConvexConcave(lambda x, y: (M @ y, x @ M), side, side)
+    with pytest.warns(UserWarning, match="not convex-concave"):
+        assert fl.run(fl.mirror_prox(problem, 0.1), 50).measure == "no certificate"
+
+
+def test_a_gap_function_that_is_always_zero_and_a_minimum_that_is_too_high():
+    side = fl.Simplex(2)
+    with pytest.warns(UserWarning, match="best response gains more"):
+        fl.run(fl.pda(fl.Saddle([[5, -1], [0, 1]], side, side, gap=lambda x, y: 0)), tol=1e-6)
+    with pytest.warns(UserWarning, match="fell below its stated minimum"):
+        fl.run(fl.gd(toward([9, 9], fl.Space(2), minimum=1), 0.01), 5)

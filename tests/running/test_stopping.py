@@ -145,3 +145,19 @@ def test_a_flow_names_a_nan_in_its_velocity(flow):
     root = fl.Objective(lambda x: x**1.5 + x, lambda x: 1.5 * np.sqrt(x) + 1, [1])
     with pytest.raises(ValueError, match="velocity is NaN near t ="):
         fl.follow(flow(root), 5)
+
+
+def test_a_nan_gradient_at_a_far_minimizer_is_not_divergence():
+    c = np.array([3e7, 4e7])
+    far = fl.Objective(
+        lambda x: (x - c) @ (x - c) / 2, lambda x: norm(x - c) * (x - c) / norm(x - c), [0, 0]
+    )
+    assert_stopped(fl.run(fl.gd(far, 1), 9), 2, "the gradient is not finite")
+
+
+def test_a_users_gap_may_be_infinite_on_the_way():
+    def gap(x, y):
+        return np.inf if 0.1 < abs(x[0]) < 0.9 else x @ x + y @ y
+
+    trace = fl.run(fl.pda(fl.Saddle([[1]], start=([1], [0]), gap=gap), 0.5), 200)
+    assert not trace.diverged and np.isinf(trace.last.gap).any() and trace.last.gap[-1] < 1e-9

@@ -12,11 +12,16 @@ import fomlab as fl
 
 RESULTS = """
 import numpy as np
+import functools
 import fomlab as fl
+
+@functools.cache
+def half(power=1):
+    return half(power - 1) / 2 if power else 1
 
 c = np.array([1.0, -2])
 own = fl.Objective(
-    lambda x: (x - c) @ (x - c) / 2, lambda x: x - c, [0, 0], smoothness=1, minimizer=c
+    lambda x: (x - c) @ (x - c) * half(), lambda x: x - c, [0, 0], smoothness=1, minimizer=c
 )
 lasso = fl.Saddle([[1, 2]], lambda v, t: v / (1 + t), lambda v, t: (v - t) / (1 + t))
 
@@ -89,3 +94,12 @@ def test_copies_need_no_pickle():
     assert copy.copy(trace).last is trace.last
     deep = copy.deepcopy(trace)
     assert deep.last is not trace.last and repr(deep) == repr(trace)
+
+
+def test_the_numbers_are_saved_even_if_a_function_holds_an_open_file(tmp_path):
+    with (tmp_path / "log").open("w") as log:
+        problem = fl.Objective(lambda x: log.write(".") * x @ x, lambda x: 2 * x, [1])
+        trace = fl.run(fl.gd(problem, 0.1), 3)
+        with pytest.warns(UserWarning, match="cannot be saved"):
+            saved = pickle.dumps(trace)
+    assert_array_equal(pickle.loads(saved).last.gap, trace.last.gap)
