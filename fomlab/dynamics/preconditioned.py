@@ -3,6 +3,8 @@
 Pock and Chambolle's diagonal preconditioner, as in appendix B.4 of Gao, Kroer and Goldfarb.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import count
 

@@ -5,6 +5,8 @@ Saddle-Point Problems". Each method takes `step`, h = √(τσ), and `ratio`, τ
 `X.move(x, slope, τ)` is a proximal step: a projection, if g is a constraint.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from itertools import count

@@ -1,5 +1,7 @@
 """Opponents to practice on, from the harmless to the treacherous."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import replace
