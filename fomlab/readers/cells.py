@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,9 +70,11 @@ def _split(
 def _separator(text: str) -> str:
     """The separator that turns most of the last lines into numbers, after any label."""
     sample = _last_lines(text)
+    splits = {mark: trimmed(_split(sample, mark)) for mark in MARKS if mark in text}
+    if not any(map(_is_table_with_header, splits.values())):
+        splits[" "] = trimmed(_split(sample, " "))
     # A tie goes to the earlier one, so the space in a label such as "Row 1" splits nothing.
-    candidates = [mark for mark in MARKS if mark in text] + [" "]
-    return max(candidates, key=lambda separator: _fit(trimmed(_split(sample, separator))))
+    return max(splits, key=lambda separator: _fit(splits[separator]))
 
 
 def _last_lines(text: str) -> str:
@@ -83,14 +86,35 @@ def _last_lines(text: str) -> str:
 
 
 def _fit(rows: list[Row]) -> Fit:
-    with_numbers = [row for row in rows if any(map(is_entry, row.cells))]
+    with_numbers = [row for row in rows if _has_numbers(row)]
     clean = [row for row in with_numbers if _is_clean(row)]
     return Fit(len(clean), len(with_numbers))
+
+
+def _has_numbers(row: Row) -> bool:
+    return any(map(is_entry, row.cells))
 
 
 def _is_clean(row: Row) -> bool:
     """Whether each cell after the first is a number, a pair, a dash or empty."""
     return all(is_entry(cell) for cell in row.cells[1:] if cell.strip("-–—"))
+
+
+def _is_table_with_header(rows: list[Row]) -> bool:
+    """Whether the rows end in a header, and then clean rows of numbers that are as wide.
+
+    Spaces must not compete with such a split. They would find a number in the header too,
+    and so win by one row::
+
+        ,column 1
+        row 1,0.5
+    """
+    headings = list(takewhile(lambda row: not _has_numbers(row), rows))
+    body = rows[len(headings) :]
+    if not headings or not body:
+        return False
+    width = len(headings[-1].cells)
+    return width > 1 and all(len(row.cells) == width and _is_clean(row) for row in body)
 
 
 def _refuse_too_many_cells(text: str, separator: str) -> None:

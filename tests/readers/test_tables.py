@@ -130,6 +130,24 @@ def test_a_number_in_a_label_is_not_data(save, separator):
     assert game.payoffs.tolist() == [[3, 4], [5, 6]] and game.rows == ["Row 1", "Row 2"]
 
 
+@pytest.mark.parametrize("separator", "\t;,|")
+@pytest.mark.parametrize("title", ["", "My game\n"])
+@pytest.mark.parametrize("corner", ["", "move"])
+@pytest.mark.parametrize("payoffs", [[[0.5]], [[5]], [[3, 4]], [[3], [4]], [[1, 0], [7, 2]]])
+def test_a_number_in_a_header_is_not_data(save, separator, title, corner, payoffs):
+    rows = [f"row {i + 1}" for i in range(len(payoffs))]
+    columns = [f"column {j + 1}" for j in range(len(payoffs[0]))]
+    lines = [[corner, *columns]]
+    lines += [[row, *map(str, numbers)] for row, numbers in zip(rows, payoffs, strict=True)]
+    game = fl.read_game(save(title + "".join(separator.join(line) + "\n" for line in lines)))
+    assert (game.payoffs.tolist(), game.rows, game.columns) == (payoffs, rows, columns)
+
+
+def test_a_comma_in_a_title_leaves_spaces_as_the_separator(save):
+    game = fl.read_game(save("Payoffs, again\n1,5 2\n3,5 4\n", "game.txt"))
+    assert game.payoffs.tolist() == [[1.5, 2], [3.5, 4]]
+
+
 def test_workbooks(save):
     rows = [
         ["My game"],
