@@ -139,9 +139,12 @@ class Planes:
                 f"f is not convex: {length:.3g} away from {at}, it lies "
                 f"{claimed - actual:.3g} below its tangent plane."
             )
+        are_close = abs(claimed - first_rise) < 0.01 * abs(claimed)
+        digits = 6 if are_close else 3
         return (
             f"The gradient does not match the value: in one direction from {at}, it gives a "
-            f"slope of {claimed / length:.3g}, but f has a slope of {first_rise / length:.3g}."
+            f"slope of {claimed / length:.{digits}g}, but f has a slope of "
+            f"{first_rise / length:.{digits}g}."
         )
 
     def _least_claimed_rise(self, i: int, way: Array) -> float:
