@@ -12,7 +12,7 @@ from fomlab.readers.tables import COLUMNS, NOUN, ROWS, Line, Table
 from fomlab.readers.wording import MOST_CHOICES, listed, option
 
 # A budget pays for several goods, so it tends to stand well above any one value.
-FAR_ABOVE = 2  # times the largest value
+FAR_ABOVE = 2  # times the largest value, as a rule of thumb
 FEWEST_COLUMNS = 3  # of two columns, one is often far above the other
 
 

@@ -18,7 +18,7 @@ UNICODE_SAMPLE = 4096
 CODE_PAGE_SAMPLE = 1_000_000
 
 COMMON_JAPANESE = range(0x81, 0xA0)  # the first bytes of kana and of the common kanji
-JAPANESE_SHARE = 0.7  # most characters must be common ones, but a name may need a rare one
+JAPANESE_SHARE = 0.7  # a rule of thumb: most characters are common, but names use rare ones
 # Accents that are misread as Japanese stand within Latin words, and true Japanese stands apart.
 WORD_APART = re.compile(r"(?<![a-z\x80-\uffff])(?<![A-Z]{2})[\x80-\uffff]++(?![a-z])")
 CURLY_APOSTROPHE = re.compile(rb"\b[A-Za-z]\x92[a-z]\b")  # its byte also begins a kanji

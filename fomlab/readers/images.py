@@ -142,10 +142,10 @@ def open_picture(path: FilePath) -> Picture:
             image: PillowImage = Image.open(io.BytesIO(data))
             if image.width * image.height > MOST_PIXELS:
                 raise Refusal(TOO_MANY_PIXELS)
+            is_deep = _is_deep(image)
             # These two must come first: turning a picture decodes it, and drops its EXIF tag.
             losses = _losses(image)
             metadata = _metadata(image)
-            is_deep = _is_deep(image)
             ImageOps.exif_transpose(image, in_place=True)
             if not is_deep:
                 image = image.convert(_plain_mode(image))

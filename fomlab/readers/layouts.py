@@ -30,6 +30,8 @@ class Layout:
     header: the row that labels the columns, if there is one.
     label_columns: how many columns label the rows: 0, 1 or 2.
     is_long: whether those two labels name the row and the column of a single cell.
+
+    Every row keeps its cells from column A on, so the margin is still in them.
     """
 
     headings: list[Row]
@@ -172,7 +174,7 @@ def _join_two_headers(layout: Layout) -> None:
     if len(layout.headings) < 2:
         return
     upper, lower = layout.headings[-2:]
-    end = layout.margin + layout.width
+    end = layout.margin + layout.width  # the length of a full row
     if not _can_be_upper_header(upper.cells, lower.cells, end):
         return
     if not _needs_upper_header(upper.cells, lower.cells, end):
@@ -258,6 +260,7 @@ def _find_row_labels(layout: Layout) -> None:
 
 
 def _has_room_for_two_labels(layout: Layout) -> bool:
+    """Whether the second column could hold labels. A column of budgets never does."""
     header = layout.header_cells()
     if len(header) > 1 and is_budget(header[1]):
         return False

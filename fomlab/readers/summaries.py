@@ -34,8 +34,8 @@ INDEX = "index"  # the kind of a line that reads 0, 1, 2, … or 1, 2, 3, …
 MOST_NAMED = 20  # named lines to test on each side, so that a huge table stays quick
 MOST_COMPARED = 100  # numbers of a line to test, likewise
 
-# How many numbers must fit before a line is taken for more than an accident. A minimum or a
-# maximum needs more, since a dominated or a dominant action often looks like one.
+# Rules of thumb for how many numbers must fit before a line is taken for more than an accident.
+# A minimum or a maximum needs more, since a dominated or a dominant action can look like one.
 ENOUGH_NUMBERS = 5
 ENOUGH_EXTREMES = 12
 FEWEST_EXTREMES = 3  # below this, such a line is not even suspected
