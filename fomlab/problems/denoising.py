@@ -51,7 +51,7 @@ def _inflow(arrows: Array, total: Array, width: int, channels: int) -> Array:
     for start in range(0, size, width):
         row = total[start:]
         across = arrows[start:]
-        from_above = arrows[size + start - width :] if start > 0 else blank
+        from_above = arrows[size + start - width :] if start != 0 else blank
         down = arrows[size + start :] if start + width < size else blank
         for j in range(width):
             row[j] = from_above[j] - down[j]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 import scipy
@@ -119,24 +119,39 @@ class FisherMarket(Saddle):
         goods: Sequence[str] | None = None,
         name: str = "market",
     ) -> None:
-        table = _arrange(values, budgets, supplies, buyers, goods)
-        n, m = table.values.shape
-        self.values = table.values
-        self.buyers = inputs.names("buyers", table.buyers, [f"buyer {i}" for i in range(n)])
-        self.goods = inputs.names("goods", table.goods, [f"good {j}" for j in range(m)])
-        self._buyers_named = table.buyers is not None
-        self._goods_named = table.goods is not None
-        self.budgets = inputs.vector("budgets", table.budgets, n)
-        self.supplies = inputs.vector("supplies", table.supplies, m)
-        self._check()
+        # Labels are matched here and in no helper, so that a warning names the caller's line.
+        table = inputs.floats("values", inputs.with_matched_rows("values", values))
+        table = inputs.matrix("values", table)
+        row_labels = labels(values, 0)
+        column_labels = labels(values, 1)
+        buyers = names_for("buyers", buyers, row_labels, labels(budgets))
+        goods = names_for("goods", goods, column_labels, labels(supplies))
 
-        self.paying = self.budgets > 0
-        # A buyer's own unit of value is immaterial, and one without money wants nothing.
-        favorite = self.values.max(axis=1, keepdims=True)
-        self.relative_values = self.values / np.where(favorite > 0, favorite, 1)
-        self.relative_values[~self.paying] = 0
-        self.least_prices = self._proportional_bids().max(axis=0)
-        self.wanted = self.least_prices > 0  # the goods that somebody with money values
+        buyer_order = named_order("buyers", buyers, row_labels)
+        if buyers is not None and buyer_order is not None:
+            _require_labels("budgets", budgets, "buyers")
+            table = table[buyer_order]
+            row_labels = list(buyers)
+        good_order = named_order("goods", goods, column_labels)
+        if goods is not None and good_order is not None:
+            _require_labels("supplies", supplies, "goods")
+            table = table[:, good_order]
+            column_labels = list(goods)
+        budgets = aligned("budgets", budgets, row_labels, buyers)
+        supplies = aligned("supplies", supplies, column_labels, goods)
+
+        n, m = table.shape
+        self.values = inputs.matrix("values", table)  # read-only, even after a reordering
+        self.buyers = inputs.names("buyers", buyers, [f"buyer {i}" for i in range(n)])
+        self.goods = inputs.names("goods", goods, [f"good {j}" for j in range(m)])
+        self._buyers_named = buyers is not None
+        self._goods_named = goods is not None
+        self.budgets = inputs.vector("budgets", np.ones(n) if budgets is None else budgets, n)
+        self.supplies = inputs.vector(
+            "supplies", np.ones(m) if supplies is None else supplies, m
+        )
+        self._check()
+        self._find_demand()
         self._set_up_saddle(name)
 
     def _check(self) -> None:
@@ -162,15 +177,21 @@ class FisherMarket(Saddle):
         if not self.budgets.any():
             raise ValueError("budgets should give some buyer money.")
 
-    def _proportional_bids(self) -> Array:
-        """Bᵢvᵢⱼ/⟨vᵢ, s⟩, for each buyer i with money. No equilibrium price is below these.
+    def _find_demand(self) -> None:
+        """Work out who pays, what they want, and the least that each good can cost."""
+        paying = self.budgets > 0
+        # A buyer's own unit of value is immaterial, and one without money wants nothing.
+        favorite = self.values.max(axis=1, keepdims=True)
+        values = self.values / np.where(favorite > 0, favorite, 1)
+        values[~paying] = 0
+        # At a price under Bᵢvᵢⱼ/⟨vᵢ, s⟩, buyer i could afford more worth than the market has.
+        total_worth = values @ self.supplies
+        bids = self.budgets[paying, None] * values[paying] / total_worth[paying, None]
 
-        At a lower price, that good would give the buyer more than the whole market is worth.
-        """
-        paying = self.paying
-        total_worth = self.relative_values @ self.supplies
-        bids = self.budgets[paying, None] * self.relative_values[paying]
-        return bids / total_worth[paying, None]
+        self.paying = paying
+        self.relative_values = values
+        self.least_prices = bids.max(axis=0)
+        self.wanted = self.least_prices > 0  # the goods that somebody with money values
 
     def _set_up_saddle(self, name: str) -> None:
         """State the Eisenberg-Gale program, in the terms of a `Saddle`."""
@@ -327,52 +348,6 @@ def _negative_welfare(
     )
     objective.vouched = True
     return objective
-
-
-class _Table(NamedTuple):
-    """A market's arguments in one order. Names are None where nothing gave any."""
-
-    values: Array
-    budgets: ArrayLike
-    supplies: ArrayLike
-    buyers: Sequence[str] | None
-    goods: Sequence[str] | None
-
-
-def _arrange(
-    values: ArrayLike,
-    budgets: ArrayLike | None,
-    supplies: ArrayLike | None,
-    buyers: Sequence[str] | None,
-    goods: Sequence[str] | None,
-) -> _Table:
-    """Match the arguments to one another, by whatever labels they have."""
-    table = inputs.floats("values", inputs.with_matched_rows("values", values))
-    table = inputs.matrix("values", table)
-    row_labels = labels(values, 0)
-    column_labels = labels(values, 1)
-    buyers = names_for("buyers", buyers, row_labels, labels(budgets))
-    goods = names_for("goods", goods, column_labels, labels(supplies))
-
-    buyer_order = named_order("buyers", buyers, row_labels)
-    if buyers is not None and buyer_order is not None:
-        _require_labels("budgets", budgets, "buyers")
-        table = table[buyer_order]
-        row_labels = list(buyers)
-    good_order = named_order("goods", goods, column_labels)
-    if goods is not None and good_order is not None:
-        _require_labels("supplies", supplies, "goods")
-        table = table[:, good_order]
-        column_labels = list(goods)
-    table = inputs.matrix("values", table)  # reordering made a copy that could be written to
-
-    budgets = aligned("budgets", budgets, row_labels, buyers)
-    supplies = aligned("supplies", supplies, column_labels, goods)
-    if budgets is None:
-        budgets = np.ones(table.shape[0])
-    if supplies is None:
-        supplies = np.ones(table.shape[1])
-    return _Table(table, budgets, supplies, buyers, goods)
 
 
 def _require_labels(name: str, amounts: Any, names: str) -> None:

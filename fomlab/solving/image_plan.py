@@ -43,7 +43,7 @@ class ImagePlan(Plan):
 
         is_single = image.size > LARGE_IMAGE and tol >= FINEST_FLOAT32_TOL
         self.float_type: Any = np.float32 if is_single else np.float64
-        self.picture = self.noisy.astype(self.float_type)
+        self.picture: Array = self.noisy.astype(self.float_type)
         self.across = np.zeros(self.noisy.shape, self.float_type)  # the arrows' two parts
         self.down = np.zeros(self.noisy.shape, self.float_type)
         self.best_picture = self.noisy.astype(self.float_type)
