@@ -154,7 +154,7 @@ def _doubt_decimal_commas(table: Table, entries: Entries) -> None:
     except Refusal:
         return  # then they are not pairs
     if len(pairs) > 1 and np.ptp(pairs.sum(axis=1)) == 0:
-        example = max(entries[0])  # any cell that is not empty
+        example = next(cell for row in entries for cell in row if cell)
         raise Refusal(
             f"a cell such as {quoted(example)} may be a pair of payoffs or one decimal. "
             f"Choose with {option('pairs')} or {option('all_data')}."

@@ -311,11 +311,11 @@ def _find_numbered_cells(layout: Layout) -> None:
         return
     first = layout.column(0)
     second = layout.column(1)
-    if not all(map(str.isdigit, second)) or not _name_distinct_cells(first, second):
+    if not all(map(str.isdecimal, second)) or not _name_distinct_cells(first, second):
         return
     if all(map(is_word, first)):
         is_orderly = True
-    elif all(map(str.isdigit, first)):
+    elif all(map(str.isdecimal, first)):
         is_orderly = len(first) >= FEWEST_SORTED_LINES and _is_ascending(first)
     else:
         return

@@ -25,8 +25,8 @@ def as_grid(long: Table, entry: str) -> Table:
             "each line has two labels and more than one number. Keep the first with "
             f"{option('range', str(first_number_only))}."
         )
-    rows = _as_first_spelled(row for row, _ in long.keys)
-    columns = _as_first_spelled(column for _, column in long.keys)
+    rows = as_first_spelled(row for row, _ in long.keys)
+    columns = as_first_spelled(column for _, column in long.keys)
     keys = list(zip(rows, columns, strict=True))
     if keys != long.keys:
         long.doubts.append("labels that differ only in case or spacing are read as one.")
@@ -52,7 +52,7 @@ def as_grid(long: Table, entry: str) -> Table:
     )
 
 
-def _as_first_spelled(labels: Iterable[str]) -> list[str]:
+def as_first_spelled(labels: Iterable[str]) -> list[str]:
     """Tea, Jam, tea. and JAM become Tea, Jam, Tea and Jam."""
     spellings: dict[str, str] = {}
     return [spellings.setdefault(folded(label), label) for label in labels]

@@ -12,7 +12,7 @@ from fomlab.readers.codes import refuse_codes
 from fomlab.readers.contents import GambitFile, account, give_notices, read_contents
 from fomlab.readers.files import FilePath, Refusal, reading
 from fomlab.readers.labels import is_budget, is_supply
-from fomlab.readers.long_tables import as_grid
+from fomlab.readers.long_tables import as_first_spelled, as_grid
 from fomlab.readers.options import Options
 from fomlab.readers.readings import read_or_advise
 from fomlab.readers.summaries import leave_out_summaries
@@ -214,7 +214,8 @@ def _grid_of_bids(long: Table, options: Options) -> Table:
     for amount, chosen in [(BUDGET, options.budget), (SUPPLY, options.supply)]:
         if long.count(COLUMNS) > 1:
             # In a long table, the supplies too stand in a column.
-            column = _find_or_ask(long, amount._replace(axis=COLUMNS), chosen, ask=True)
+            in_a_column = amount._replace(axis=COLUMNS)
+            column = _find_or_ask(long, in_a_column, chosen, ask=not options.all_data)
             if column is not None:
                 _move_to_cells(long, column, amount, cells)
     if long.count(COLUMNS) == 1:  # `as_grid` refuses any more
@@ -228,7 +229,11 @@ def _move_to_cells(
 ) -> None:
     """Take the column out of the table, and note its number for each buyer or each good."""
     numbers = long.remove(column)
-    for place, (buyer, good), number in zip(long.places[ROWS], long.keys, numbers, strict=True):
+    buyers = as_first_spelled(buyer for buyer, _ in long.keys)
+    goods = as_first_spelled(good for _, good in long.keys)
+    for place, buyer, good, number in zip(
+        long.places[ROWS], buyers, goods, numbers, strict=True
+    ):
         if np.isnan(number):
             continue
         key = (buyer, amount.name) if amount is BUDGET else (amount.name, good)

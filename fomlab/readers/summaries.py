@@ -105,7 +105,7 @@ def _leave_out_named_summaries(table: Table) -> None:
                     f"{option('all_data')} keeps it."
                 )
             elif position == table.count(axis) - 1:
-                if re.search(TOTAL, name, re.IGNORECASE):
+                if position > 0 and re.search(TOTAL, name, re.IGNORECASE):  # a total of others
                     raise _question(table, line, "may be a total")
                 table.doubts.append(f"the {name} is read as data.")
     for line in reversed(sure):  # from the end, so that the other positions stay true
