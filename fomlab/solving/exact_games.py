@@ -24,7 +24,7 @@ from fomlab.problems.convex_concave import Pair
 from fomlab.problems.games import Game, MatrixGame
 from fomlab.problems.trees import GameTree
 from fomlab.solving.appraisal import appraise, outcomes, payoffs_above
-from fomlab.solving.exact_tables import from_played_actions
+from fomlab.solving.exact_tables import from_played_actions, refined
 from fomlab.solving.pivoting import Tableau, as_fractions, pivot_to_optimum
 
 FEW_PAYOFFS = 150  # so few that fractions are quick, and are tried first
@@ -168,4 +168,5 @@ def _by_highs(game: Game, point: Pair) -> Pair | None:
     )
     if not result.success:
         return None
-    return result.x[:rows], -result.ineqlin.marginals
+    amounts = result.x[:rows], -result.ineqlin.marginals
+    return refined(game, amounts) if isinstance(game, MatrixGame) else amounts

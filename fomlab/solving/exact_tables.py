@@ -25,6 +25,7 @@ PLAYED_PER_SPARE = 8  # and one more for every so many that seem played.
 LEAST_PIVOTS = 100  # It may make this many pivots,
 STEPS_PER_PIVOT = 2  # and one more for every so many steps taken, to keep the costs alike.
 ROUNDING = 4 * EPSILON  # an amount this small, beside the largest, stands for 0
+SOLVER_ERROR = 1e-11  # the same for HiGHS, which stops a few digits short of rounding
 
 
 def from_played_actions(game: MatrixGame, point: Pair, steps: int) -> Pair | None:
@@ -85,3 +86,28 @@ def _equalizer(square: Array, actions: NDArray[np.intp], size: int) -> Array:
     amounts[actions] = np.linalg.solve(square, np.ones(actions.size))
     amounts[np.abs(amounts) < ROUNDING * amounts.max()] = 0
     return amounts
+
+
+def refined(game: MatrixGame, point: Pair) -> Pair:
+    """HiGHS's strategies without their last errors, if removing those lessens the gap."""
+    x, y = point
+    margins = dense(game.payoffs) - game.payoff(point)
+    better = _equalized(x, margins.T), _equalized(y, -margins)
+    return min(point, better, key=lambda each: appraise(game, each).gap)
+
+
+def _equalized(strategy: Array, payoffs: Array) -> Array:
+    """The strategy, corrected so that all best replies, which are rows, pay exactly alike."""
+    played = strategy > SOLVER_ERROR
+    replies = payoffs @ strategy
+    best = replies < replies.min() + SOLVER_ERROR * np.abs(payoffs[:, played]).max()
+    if not best.any():  # all payoffs are equal
+        return strategy
+    square = payoffs[np.ix_(best, played)]
+    # Each reply's payoff less the first's should be 0, and the probabilities should sum to 1.
+    equations = np.vstack([square[1:] - square[0], np.ones(played.sum())])
+    errors = equations @ strategy[played]
+    errors[-1] -= 1
+    corrected = np.zeros(strategy.size)
+    corrected[played] = strategy[played] - np.linalg.lstsq(equations, errors)[0]
+    return np.maximum(corrected, 0)

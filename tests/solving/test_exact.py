@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -40,6 +40,7 @@ def test_a_near_tie_gets_its_true_strategies(tie):
 
 
 @given(seed=st.integers(0, 10**6))
+@example(seed=10920)  # which only HiGHS finishes
 def test_games_with_many_ties_end_exactly(seed):
     rng = np.random.default_rng(seed)
     game = fl.MatrixGame(rng.integers(-1, 2, rng.integers(1, 25, 2)))
