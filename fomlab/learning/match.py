@@ -52,13 +52,15 @@ class Match(Trace):
 
     It is also a `Trace` of the pairs of strategies that were played, with a step for each
     round. So `match.steps` holds the recorded rounds, and `match.last.point` the final pair.
+    For each recorded round, `match.regret` is the row player's regret, `match.gap` the duality
+    gap, and `match.value_error` the payoff's distance from the game's value.
 
     Attributes
     ----------
     row, column : Side
         Each player's record. It has the player's `name`, and for each recorded round its total
-        `regret`, the theorem's `bound` on that (or None), its `phase` and its `b`. Its `spells`
-        list each change of phase or b as (round, phase, b), up to the first 10,000.
+        `regret`, the theorem's `bound` on that (or None), its `phase` and its patience `b`.
+        Its `spells` list each change of phase or b as (round, phase, b), up to 10,000 of them.
     payoff : ndarray
         The row player's expected payoff in each recorded round.
 

@@ -101,8 +101,8 @@ def timeline(match: Match, title: str = "") -> Panel:
     """A panel of each player's phases over the rounds of a match.
 
     It shows when a player such as `lets_be_honest` trusts its rival, signals, or defends
-    itself. A spell that is long enough has the player's b written on it. A player without
-    phases gets one bar, under its own name.
+    itself. A spell that is long enough has the player's patience b written on it. A player
+    without phases gets one bar, under its own name.
 
     Parameters
     ----------

@@ -108,6 +108,8 @@ class Trace(Savable):
     """The record of a method's run, as `run` returns it, or of a flow, as `follow` does.
 
     Its arrays have one entry for each recorded step, which need not be every step.
+    `trace.measure` says what its gaps measure. If the run could not go on, `trace.diverged` is
+    True, and `trace.diverged_at` is the step that failed.
 
     Attributes
     ----------
