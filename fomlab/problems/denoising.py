@@ -127,6 +127,11 @@ class Denoising(Saddle):
     name : str, optional
         What reprs and reports call the problem.
 
+    Attributes
+    ----------
+    noisy_image : array
+        The image that was given, as floats in [0, 1].
+
     Examples
     --------
     A white speck on a gray ground is removed, unless the fidelity is high.

@@ -31,6 +31,16 @@ class Game(Saddle):
 
     The gap is what the two would gain, added, if each switched to a best response. As a
     `Saddle`, the game has K = −payoffsᵀ.
+
+    Attributes
+    ----------
+    payoffs : matrix
+        The row player's expected payoff is x @ payoffs @ y. A game tree's is sparse.
+    trees : pair of domains
+        Each player's strategies in sequence form. They turn a strategy into the probability of
+        each action, and back.
+    equilibrium : pair of arrays, or None
+        A known equilibrium, for pictures to mark. Only the games of `small_game` have one.
     """
 
     kind = "a matrix game or a game tree"

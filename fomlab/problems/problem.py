@@ -60,7 +60,16 @@ class Meter:
 
 
 class Problem(ABC):
-    """A start, a gap to close, and a metered oracle."""
+    """A start, a gap to close, and a metered oracle.
+
+    Attributes
+    ----------
+    start : array or pair of arrays
+        Where every run begins. For a saddle-point problem it is a pair (x, y).
+    domain : domain
+        The feasible set, with its mirror map. A saddle-point problem's is the product of two,
+        which are its attributes "X" and "Y".
+    """
 
     kind = "a problem"  # how an error message speaks of this class
     vouched = False  # whether it is ours, so that runs need not test what it claims
