@@ -3,7 +3,7 @@
 The checks are timed where they run, since the difference of two whole runs drowns in noise.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from statistics import median
 from time import perf_counter
 from typing import Any
@@ -32,6 +32,14 @@ def timed(check: Callable[..., Any]) -> Callable[..., Any]:
         return result
 
     return wrapper
+
+
+@fl.method
+def descent(problem: fl.Objective) -> Iterator[Any]:
+    x = problem.start
+    while True:
+        x = problem.domain.project(x - problem.gradient(x))
+        yield x
 
 
 def methods() -> dict[str, Method]:
@@ -70,6 +78,7 @@ def methods() -> dict[str, Method]:
         "gd, 3 variables, known minimizer": fl.gd(bowl(minimizer=c)),
         "gd, 3 variables, in a box": fl.gd(bowl(domain=fl.Box(3))),
         "gd, 3 variables, on the simplex": fl.gd(bowl(domain=fl.Simplex(3))),
+        "a learner's descent, on the simplex": descent(bowl(domain=fl.Simplex(3))),
         "axgd, 3 variables, on the simplex": fl.axgd(bowl(domain=fl.Simplex(3))),
         "gd, 200 × 50 regression, in a ball": fl.gd(regression(domain=fl.Ball(50))),
         "fista, that regression, own prox": fl.fista(

@@ -2,7 +2,8 @@
 
 python -m benchmarks.release [commit]
 
-Each side has a process of its own. They take turns, so that a busy spell slows both alike.
+Each side has a process of its own. They take turns on one core, so that a busy spell slows
+both alike.
 """
 
 import compileall
@@ -17,7 +18,8 @@ from statistics import median
 
 ROOT = Path(__file__).parents[1]
 LAST_RELEASE = "c3bded7"
-REPEATS = 15
+STARTS = 15  # of a new process on each side
+TURNS = 40  # at each piece of work
 ENVIRONMENT = os.environ | {"TQDM_DISABLE": "1", "MPLBACKEND": "Agg"}
 
 # It prints the seconds that each line of its input takes to run.
@@ -44,9 +46,9 @@ SOLVERS = [
     "fl.solve(leduc, 1e-4)",
     "fl.solve(market)",
     "fl.solve(image, 1e-6)",
-    "fl.run(fl.gd(ring), 10_000)",
-    "fl.run(fl.axgd(ring), 10_000)",
-    "fl.run(fl.pda(small), 4000, q=[0, 1, 2])",
+    "fl.run(fl.gd(ring), 2000)",
+    "fl.run(fl.axgd(ring), 2000)",
+    "fl.run(fl.pda(small), 2000, q=[0, 1, 2])",
     "fl.run(fl.cfr_plus(leduc), 1000, q=1)",
     "fl.run(fl.pda(image), 300, q=2)",
     "fl.play(tiny, fl.omd(), fl.romd(), 3000)",
@@ -95,10 +97,8 @@ def report(work: str, pairs: list[list[float]]) -> None:
     """Print each side's median, and the median of their ratios. The first pair is a warm-up."""
     then, now = zip(*pairs[1:], strict=True)
     ratio = median(new / old for old, new in pairs[1:])
-    print(
-        f"{work}: {median(then) * 1e3:.0f} ms then, {median(now) * 1e3:.0f} ms now, ×{ratio:.2f}",
-        flush=True,
-    )
+    times = f"{median(then) * 1e3:.0f} ms then, {median(now) * 1e3:.0f} ms now"
+    print(f"{work}: {times}, ×{ratio:.2f}", flush=True)
 
 
 def compare(folders: list[Path]) -> None:
@@ -106,17 +106,19 @@ def compare(folders: list[Path]) -> None:
         "import": "import fomlab",
         "lesson 00": up_to_the_first_figure(),
     }.items():
-        report(work, [[in_a_new_process(f, code) for f in folders] for _ in range(REPEATS + 1)])
+        report(work, [[in_a_new_process(f, code) for f in folders] for _ in range(STARTS + 1)])
     workers = [Worker(folder) for folder in folders]
     for worker in workers:
         worker.seconds(PROBLEMS)
     for code in SOLVERS:
-        report(code, [[worker.seconds(code) for worker in workers] for _ in range(REPEATS + 1)])
+        report(code, [[worker.seconds(code) for worker in workers] for _ in range(TURNS + 1)])
     for worker in workers:
         worker.close()
 
 
 def main(commit: str = LAST_RELEASE) -> None:
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
     with tempfile.TemporaryDirectory() as name:
         release = Path(name)
         archive = release / "release.zip"

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy
 
-from fomlab.claims.probes import far_points, near_points
+from fomlab.claims.probes import directions, far_points, near_points
 from fomlab.claims.slopes import ANSWER_ERROR, NOISE_SAFETY, REDRAWS, Slopes, row_lengths
 from fomlab.inputs import Array
 from fomlab.support.rounding import Function, Profile, defined
@@ -27,20 +27,21 @@ class Planes:
 
     def __init__(self, value: Function, slopes: Slopes) -> None:
         self.value = defined(value)
+        self.slopes = slopes
         self.oracle = slopes.oracle
         self.domain = slopes.domain
+        self.directions = directions(self.domain.n)
         self.last = len(slopes.points) - 1
 
         self.points = slopes.points
         self.gradients = slopes.answers
         self.names = slopes.names
         if self.domain.bounded:
-            far = far_points(self.domain, self.points[-1])
+            far = far_points(self.domain, self.points[-1], self.directions)
             self.points = np.concatenate([self.points, far])
             self.gradients = np.concatenate([self.gradients, [self.oracle(u) for u in far]])
             self.names = self.names + ["a point off the path"] * len(far)
         self.heights = np.array([self.value(x) for x in self.points])
-        self.point_error = slopes.point_errors[0] + slopes.point_errors[-1]
 
     def fault(self) -> str:
         """The evidence that f is not convex on its domain, or that the gradient is not f's."""
@@ -62,17 +63,18 @@ class Planes:
         # how far that plane lies above f there. Measuring from the last point saves digits.
         rises = self.gradients @ (points - points[self.last]).T
         excess = (heights - rises.diagonal())[:, None] + rises - heights
+        rounding = VALUE_ERROR * (abs(heights[0]) + abs(heights[self.last]))
+        if not (excess > rounding).any():
+            return ""
+
         sizes = row_lengths(self.gradients)
         sizes += sizes[0]  # near a minimizer, terms as large as the first gradient cancel
         errors = VALUE_ERROR * np.abs(heights)
-        margin = sizes[:, None] * (
-            ANSWER_ERROR * scipy.spatial.distance.cdist(points, points) + self.point_error
-        )
+        distances = scipy.spatial.distance.cdist(points, points)
+        point_error = self.slopes.point_errors[0] + self.slopes.point_errors[-1]
+        margin = sizes[:, None] * (ANSWER_ERROR * distances + point_error)
         margin += errors[:, None] + errors
         suspect = excess > margin
-        if not suspect.any():
-            return ""
-
         ranking = np.argsort(-(excess / margin)[suspect], kind="stable")
         for i, j in np.argwhere(suspect)[ranking[:MOST_SUSPECTS]]:
             words = self._confirm(i, points[j] - points[i], margin[i, j])
@@ -89,7 +91,9 @@ class Planes:
         x = self.points[self.last]
         gradient = self.gradients[self.last]
         height = self.heights[self.last]
-        places = near_points(self.domain, x, self.points[0], self._probing_share())
+        places = near_points(
+            self.domain, x, self.points[0], self.directions, self._probing_share()
+        )
         ways = places - x
         excess = height + ways @ gradient - [self.value(u) for u in places]
         if not (excess > 0).any():
@@ -110,10 +114,11 @@ class Planes:
 
         A bowl that fell by `drop` over the whole path rises by about drop·share².
         """
-        height = abs(float(self.heights[self.last]))
-        drop = abs(self.heights[0] - self.heights[self.last])
-        in_float32 = (self.heights == self.heights.astype(np.float32)).all()
-        rounding = height * (FLOAT32_VALUE_ERROR if in_float32 else VALUE_ERROR)
+        first = float(self.heights[0])
+        last = float(self.heights[self.last])
+        drop = abs(first - last)
+        in_float32 = all(float(np.float32(height)) == height for height in (first, last))
+        rounding = abs(last) * (FLOAT32_VALUE_ERROR if in_float32 else VALUE_ERROR)
         if not drop > rounding:
             return FARTHEST
         return min(max(NEAREST, math.sqrt(rounding / drop)), FARTHEST)

@@ -1,4 +1,4 @@
-"""Points off a run's path, at which its claims are tested too."""
+"""Points off a run's path, at which its claims are tested too. `ways` are `directions`."""
 
 import math
 
@@ -29,21 +29,20 @@ def nearest(domain: Domain, rows: Array) -> Array:
     return np.array([project(row) for row in rows])
 
 
-def far_points(domain: Domain, x: Array) -> Array:
+def far_points(domain: Domain, x: Array, ways: Array) -> Array:
     """Four points across a bounded domain, in opposite pairs: a certificate covers it all."""
-    ways = directions(domain.n)
-    ways *= domain.diameter * REACHES / row_lengths(ways)[:, None]
+    ways = ways * (domain.diameter * REACHES / row_lengths(ways)[:, None])
     targets = nearest(domain, domain.center + ways)
     return x + 0.9 * (targets - x)  # short of the wall, where f may be undefined
 
 
-def near_points(domain: Domain, x: Array, start: Array, share: float) -> Array:
+def near_points(domain: Domain, x: Array, start: Array, ways: Array, share: float) -> Array:
     """Points that differ from x by about this share of each entry's size.
 
     Two lie along x itself, which is where a slip in a ridge's gradient points. The other four
     are nearer by √n, since a direction that knows nothing of a slip sees that much less of it.
     """
-    blind = directions(x.size) / math.sqrt(x.size)
+    blind = ways / math.sqrt(x.size)
     if domain.euclidean:
         ways = np.concatenate([entry_sizes(x, start) * blind, [x, -x]])
         return nearest(domain, x + share * ways)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fomlab.claims import proxes
 from fomlab.claims.planes import Planes
-from fomlab.claims.probes import far_points
+from fomlab.claims.probes import directions, far_points
 from fomlab.claims.slopes import Path, Slopes
 from fomlab.geometry.domain import Domain
 from fomlab.geometry.pairs import Penalized
@@ -135,7 +135,7 @@ def _tour(problem: ConvexConcave, last: Array) -> list[Array]:
     any term in x times y, so one of the two moves shows a wrong sign in the field.
     """
     pairs = problem.domain
-    far = far_points(pairs, last)
+    far = far_points(pairs, last, directions(pairs.n))
     tour = []
     for one, other in far[:2], far[2:]:
         one_crossed = np.concatenate([one[pairs.x], other[pairs.y]])

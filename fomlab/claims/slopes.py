@@ -1,6 +1,8 @@
 """An oracle's answers along a path, and the constants that they refute."""
 
+import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -64,25 +66,36 @@ class Slopes:
         self.move_sizes = norms(domain, self.moves)
         self.change_sizes = norms(domain, self.changes, dual=True)
 
-        # How far off each answer may be. Near a minimizer, terms as large as the first cancel.
+    # A run pays for the allowances only if something looks wrong without them.
+
+    @cached_property
+    def answer_errors(self) -> Array:
+        """How far off each answer may be. Near x*, terms as large as the first cancel."""
         sizes = row_lengths(self.answers)
-        self.answer_errors = ANSWER_ERROR * (sizes + sizes[0])
-        self.point_errors = FLOAT32_ERROR * norms(domain, self.points)
+        return ANSWER_ERROR * (sizes + sizes[0])
+
+    @cached_property
+    def point_errors(self) -> Array:
+        """How far the oracle's own rounding may have moved each point."""
+        errors = FLOAT32_ERROR * norms(self.domain, self.points)
         if (self.answers == self.answers.astype(np.float32)).all():
-            self.point_errors += FLOAT32_ERROR  # it rounds its own constants too, even at x = 0
-        self.move_errors = self.point_errors[1:] + self.point_errors[:-1]
+            errors += FLOAT32_ERROR  # it rounds its own constants too, even at x = 0
+        return errors
 
     def is_random(self) -> bool:
         """Whether the oracle gives another answer when it is asked again."""
-        again = np.array([self.oracle(self.points[0]), self.oracle(self.points[-1])])
-        differences = row_lengths(again - self.answers[[0, -1]])
-        return bool(differences.max() > 1e-2 * self.answer_errors[0])  # threads round unevenly
+        for i in 0, -1:
+            difference = self.oracle(self.points[i]) - self.answers[i]
+            size = math.sqrt(difference @ difference)
+            if size > 0 and size > 1e-2 * self.answer_errors[0]:  # threads round unevenly
+                return True
+        return False
 
     def too_fast(self, L: float, power: float = 1) -> str:
         """Test that the answers change by at most L·distance^power."""
         allowed = L * self.move_sizes**power
         excess = self.change_sizes - (1 + LEEWAY) * allowed
-        i = self._worst_move(excess, L * self.move_errors**power)
+        i = self._worst_move(excess, L, power)
         if i is None:
             return ""
         times = self.change_sizes[i] / allowed[i]
@@ -106,14 +119,20 @@ class Slopes:
         rates = self.change_sizes / self.move_sizes
         steepest = rates.max(initial=mu, where=np.isfinite(rates))
         excess = (1 - LEEWAY) * mu * self.move_sizes - rises
-        i = self._worst_move(excess, steepest * self.move_errors)
+        i = self._worst_move(excess, steepest)
         if i is None:
             return ""
         return f"a curvature of only {rises[i] / self.move_sizes[i]:.3g} {self._between(i)}."
 
-    def _worst_move(self, excess: Array, margin: Array) -> int | None:
-        """The move whose excess is most times its margin, if noise does not explain it."""
-        margin = margin + self.answer_errors[1:] + self.answer_errors[:-1]
+    def _worst_move(self, excess: Array, rate: float, power: float = 1) -> int | None:
+        """The move whose excess is most times its margin, if noise does not explain it.
+
+        An error in a move's length changes the answers by up to rate·error^power.
+        """
+        if not (excess > 0).any():
+            return None
+        move_errors = self.point_errors[1:] + self.point_errors[:-1]
+        margin = rate * move_errors**power + self.answer_errors[1:] + self.answer_errors[:-1]
         suspect = excess > margin
         if not suspect.any():
             return None

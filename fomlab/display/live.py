@@ -154,10 +154,6 @@ class LiveFigure:
             "seconds": self.stopwatch.seconds,
         }
 
-    def _send(self, stops: Sequence[int], seen: int | None) -> None:
-        """Send a state as if the browser had asked for it, as the memory benchmark does."""
-        self.messenger.send(stops, seen)
-
     @legible
     def __repr__(self) -> str:
         return self.summary

@@ -115,6 +115,10 @@ class Space(Box):
     def __init__(self, n: int) -> None:
         super().__init__(n, -math.inf, math.inf)
 
+    @property
+    def diameter(self) -> float:
+        return math.inf
+
     def mirror(self, z: Array) -> Array:
         return z
 

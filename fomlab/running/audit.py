@@ -19,7 +19,7 @@ from fomlab.problems.problem import Problem
 from fomlab.support.rounding import FLOAT32_ERROR, error_near
 
 # The steps at whose points the claims are tested, beside the last one.
-WATCHED = frozenset([1, 2, 3, *(16**power for power in range(1, 8))])
+WATCHED = frozenset([1, 2, 3, *(32**power for power in range(1, 7))])
 
 # More keys of `doubts`.
 MINIMUM = "minimum"  # the stated minimum, or the stated gap function, is the true one

@@ -19,6 +19,16 @@ from fomlab.running.straying import Strays
 from fomlab.running.trace import ByExponent, Curve, Trace
 
 
+def _may_stray(method: Method) -> bool:
+    """Whether a method's points, or their averages, could leave the domain.
+
+    Each of fomlab's own methods ends its step inside. So do its averages, unless `pdal` is
+    given another cap than its proof's.
+    """
+    is_ours = method.theory.update.__module__.startswith("fomlab.dynamics.")
+    return not is_ours or method.settings.get("cap", "proof") != "proof"
+
+
 class Recorder:
     """It sees every step, and writes down the gaps when told to.
 
@@ -54,7 +64,7 @@ class Recorder:
         # For the audit.
         self.watched: dict[float, Array] = {}
         self.watched_steps = frozenset() if self.problem.vouched else WATCHED
-        self.strays = Strays(self.problem)
+        self.strays = Strays(self.problem) if _may_stray(method) else None
 
     def see(self, step: Step, flat: Array, calls: int) -> None:
         """Take in the next step, whose packed point is `flat`."""
@@ -80,7 +90,8 @@ class Recorder:
         if not (math.isfinite(gaps[0]) or may_recover):
             return False
         self.points = points
-        self.strays.add(points)
+        if self.strays:
+            self.strays.add(points)
         self.steps.append(self.count)
         self.times.append(self.step.time)
         self.calls.append(self.calls_so_far)
@@ -109,7 +120,9 @@ class Recorder:
         # These two tables have a row for each curve, and a column for each record.
         shape = len(steps), len(self.points)
         gaps = np.array(self.gaps, dtype=float).reshape(shape).T
-        outside = self.strays.outside().reshape(shape).T
+        outside = np.zeros(gaps.shape, bool)
+        if self.strays:
+            outside = self.strays.outside().reshape(shape).T
 
         audit = self._audit(steps, gaps, outside)
         gaps = audit.certified(gaps, outside)
