@@ -159,7 +159,7 @@ def returned(name: str, value: Any, size: int) -> Array:
 
     It is a copy because the function may reuse its buffer, or return its own argument.
     """
-    if type(value) is np.ndarray and value.dtype is FLOAT and value.shape == (size,):
+    if type(value) is np.ndarray and value.dtype == FLOAT and value.shape == (size,):
         return value.copy()
     values = np.atleast_1d(floats(f"what {name} returns", value))
     if values.shape != (size,):
