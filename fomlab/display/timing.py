@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from time import perf_counter
 
+# It brings in the other parts of SciPy too. If they were loaded during a figure's first call,
+# the figure would count as slow, and its neighboring states would not be computed ahead.
+import scipy.integrate  # noqa: F401
 from numba.core.event import install_timer
 
 
