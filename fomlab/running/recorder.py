@@ -25,7 +25,8 @@ def _may_stray(method: Method) -> bool:
     Each of fomlab's own methods ends its step inside. So do its averages, unless `pdal` is
     given another cap than its proof's.
     """
-    is_ours = method.theory.update.__module__.startswith("fomlab.dynamics.")
+    module = method.theory.update.__module__ or ""  # code that `exec` ran may have none
+    is_ours = module.startswith("fomlab.dynamics.")
     return not is_ours or method.settings.get("cap", "proof") != "proof"
 
 
