@@ -1,1 +1,1 @@
-"""What can be proved or measured of a method: its certificate and its order."""
+"""What can be proved or measured of a method: its certificate, order and worst case."""

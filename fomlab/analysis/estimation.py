@@ -28,7 +28,11 @@ GAME_NOISE = 1e-7  # a game's program has no interior, and is solved less accura
 def worst_function(
     notes: Notes, end: Symbol, mu: float, penalty: bool
 ) -> tuple[float, Objective]:
-    """The largest gap at `end`, and a function that has it, with its minimizer at 0."""
+    """The largest gap at `end`, and a function that has it, with its minimizer at 0.
+
+    `notes` holds what the method asked of the smooth part f and of the penalty g, and `end` is
+    the point to judge. f and g are 0 at the minimizer, so the gap is their sum at `end`.
+    """
     from PEPit.functions import ConvexFunction, SmoothStronglyConvexFunction
 
     _require_rest_at_a_minimizer(notes, end, penalty)
@@ -48,7 +52,8 @@ def worst_function(
             function = program.pep.declare_function(ConvexFunction)
         values[oracle] = program.tell(function, oracle)
         program.pep.add_constraint(values[oracle][-1] == 0)
-    program.pep.set_initial_condition(program.leaves[0] ** 2 <= 2)  # D ≤ 1
+    # The first symbol is the start x₀, so this says that D = ‖x₀ − x*‖²/2 ≤ 1.
+    program.pep.set_initial_condition(program.leaves[0] ** 2 <= 2)
     gap = program.solve(sum(values[oracle][at_end[oracle]] for oracle in oracles))
 
     coordinates = program.coordinates(FUNCTION_NOISE)
@@ -92,7 +97,8 @@ def _smooth_through(
 ) -> tuple[Callable[[Array], float], Callable[[Array], Array]]:
     """The value and the gradient of a 1-smooth, μ-strongly convex f with these samples.
 
-    Less its μ‖x‖²/2, f is the convex envelope of bowls of curvature 1 − μ.
+    f − μ‖x‖²/2 is the convex envelope of one bowl for each sample. Bowl i is
+    (1 − μ)(‖x − centers[i]‖²/2 + heights[i]), which has that sample's value and slope.
     """
     curvature = 1 - mu
     slopes = slopes - mu * points
@@ -101,7 +107,7 @@ def _smooth_through(
     heights = (values - rises) / curvature
 
     def value(x: Array) -> float:
-        shares = mixture(centers, x, heights)
+        shares = mixture(centers, x, heights)  # the mix of the bowls that is lowest at x
         offset = x - shares @ centers
         return curvature * (offset @ offset / 2 + heights @ shares) + mu / 2 * (x @ x)
 

@@ -91,6 +91,7 @@ class Request:
             raise TypeError(f"{WANTED}, not {self.name}.")
 
     def _require_its_settings(self) -> None:
+        """Refuse settings that the method does not take, and ask for those that it needs."""
         parameters = list(inspect.signature(self.function).parameters.values())
         if not parameters:
             raise TypeError(f"{self.name} should take a problem as its first argument.")

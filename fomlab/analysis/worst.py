@@ -128,6 +128,7 @@ def worst_case(
 
     try:
         gap, problem = _solve(example, steps, q, mu, penalty)
+        # A real run on the problem that was found must reach the program's gap.
         reached = _gap_of_a_run(request.on(problem), steps, q)
         if not abs(reached - gap) <= AGREEMENT * gap:
             raise Unsolved(INACCURATE)

@@ -55,7 +55,7 @@ class Planes:
         return self._between_the_points() or self._around_the_last_point()
 
     def _between_the_points(self) -> str:
-        """Hold every plane against every point."""
+        """Test that no plane lies above f at any of the points."""
         points = self.points
         heights = self.heights
 
@@ -67,6 +67,7 @@ class Planes:
         if not (excess > rounding).any():
             return ""
 
+        # The margin is the excess that errors in the gradients, points and values can explain.
         sizes = row_lengths(self.gradients)
         sizes += sizes[0]  # near a minimizer, terms as large as the first gradient cancel
         errors = VALUE_ERROR * np.abs(heights)
@@ -75,15 +76,15 @@ class Planes:
         margin = sizes[:, None] * (ANSWER_ERROR * distances + point_error)
         margin += errors[:, None] + errors
         suspect = excess > margin
-        ranking = np.argsort(-(excess / margin)[suspect], kind="stable")
-        for i, j in np.argwhere(suspect)[ranking[:MOST_SUSPECTS]]:
+        worst_first = np.argsort(-(excess / margin)[suspect], kind="stable")
+        for i, j in np.argwhere(suspect)[worst_first[:MOST_SUSPECTS]]:
             words = self._confirm(i, points[j] - points[i], margin[i, j])
             if words:
                 return words
         return ""
 
     def _around_the_last_point(self) -> str:
-        """Hold the last plane against points close by.
+        """Test that the last plane does not lie above f at points close by.
 
         Near a minimizer the true gradient is small, so a slip stands out there and nowhere
         else. That is also the point of which the run's last certificate speaks.
@@ -124,7 +125,11 @@ class Planes:
         return min(max(NEAREST, math.sqrt(rounding / drop)), FARTHEST)
 
     def _confirm(self, i: int, way: Array, margin: float) -> str:
-        """Say why f dips under plane i at the end of `way`, unless noise explains it."""
+        """Say why f dips under plane i at point i + `way`, or "" if noise may explain it.
+
+        `claimed`, `actual` and `first_rise` are rises over the whole of `way`: the plane's,
+        f's own, and what f's would be if it kept the slope with which it sets off.
+        """
         x = self.points[i]
         profile = Profile(self.value, x, way)
         if not profile.resolved:

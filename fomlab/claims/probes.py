@@ -1,4 +1,7 @@
-"""Points off a run's path, at which its claims are tested too. `ways` are `directions`."""
+"""Points off a run's path, at which its claims are tested too.
+
+An argument `ways` holds the rows that `directions` returns.
+"""
 
 import math
 

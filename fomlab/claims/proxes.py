@@ -39,12 +39,13 @@ def _ask(prox: Prox, v: Array, t: float) -> Answer:
 
 
 def inconsistent(prox: Prox, v: Array, t: float) -> str:
-    """Test that some convex function has this map, which needs none of its values.
+    """Test that `prox` is the proximal map of some convex function, by asking near v and t.
 
-    The true map of another function than the one that was meant passes.
+    The test uses no values of that function. So the true proximal map of a wrong one passes.
     """
     here = _ask(prox, v, t)
     opposite = _ask(prox, -v, t)
+    # Each pair is tested for monotonicity. A retry asks again, with its step times a ratio.
     pairs = [(here, opposite)]
     retries = [(here, LONGER), (here, SHORTER), (here, FAR_LONGER), (opposite, LONGER)]
     if _size(here.pull) > 1e-6 * _size(v):  # any less may be a projection's rounding
@@ -57,6 +58,7 @@ def inconsistent(prox: Prox, v: Array, t: float) -> str:
     for answer, ratio in retries:
         # With the same subgradient, any other step must lead to the same p.
         miss = _size(prox(answer.p + ratio * answer.pull, ratio * t) - answer.p)
+        # A longer step magnifies the error. An answer that is not finite is no evidence.
         if max(ratio, 1) * answer.error < miss < np.inf:
             return (
                 f"its answers for t = {t:.3g} and t = {ratio * t:.3g} belong to no one convex "
@@ -67,6 +69,7 @@ def inconsistent(prox: Prox, v: Array, t: float) -> str:
         move = one.p - other.p
         change = one.pull - other.pull
         fall = -move @ change
+        # Each entry of `move` and of `change` may be off by twice an answer's error.
         if fall > 0 and fall > 2 * max(one.error, other.error) * np.abs([move, change]).sum():
             return "it moves two points apart, or swaps their order. Are its signs right?"
     return ""

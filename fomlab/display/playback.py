@@ -25,7 +25,8 @@ class Span(NamedTuple):
 def playback(panels: Sequence[Panel], frames: Sequence[Frame]) -> Json | None:
     """When Play starts and ends, or None if nothing moves.
 
-    Its pace is logarithmic if every panel of moving curves has such a horizontal axis.
+    Its pace is logarithmic ("log") if every panel of moving curves has a logarithmic horizontal
+    axis. It then cannot start at 0, so it starts when the first mark shows.
     """
     spans = []
     axes_of_curves = []
@@ -49,6 +50,7 @@ def playback(panels: Sequence[Panel], frames: Sequence[Frame]) -> Json | None:
 
 
 def _span(mark: Mark, time: Array, frame: Frame) -> Span:
+    """A curve stops changing once nearly all of its visible length has been drawn."""
     if mark.film or mark.shape == "bar":
         return Span(_first_positive(time), float(time[-1]))
     places = np.array([frame.x.place(mark.x), frame.y.place(mark.y)])

@@ -21,7 +21,10 @@ MOST_POINTS = 2 * PANEL_PIXELS  # a line with more is worth thinning
 
 
 def primitives(mark: Mark, frame: Frame, lines_before: int) -> Iterator[Json]:
-    """The primitives that make up a mark. `lines_before` staggers a line's markers."""
+    """The primitives that make up a mark, each placed in shares of its panel, from 0 to 1.
+
+    `lines_before` counts the panel's earlier lines, so that their markers can be staggered.
+    """
 
     def primitive(shape: str, x: Any, y: Any, **more: Any) -> Json:
         return _placed(mark, frame, shape, x, y) | more
@@ -30,7 +33,7 @@ def primitives(mark: Mark, frame: Frame, lines_before: int) -> Iterator[Json]:
     match mark.shape:
         case "line":
             yield _line(mark, frame, lines_before)
-        case "guide":
+        case "guide":  # it has one point, with NaN along the direction in which it runs
             line = primitive("line", [*x, *x], [*y, *y])
             direction = "x" if np.isnan(x[0]) else "y"
             line[direction] = np.array([0.0, 1.0])  # from edge to edge

@@ -55,6 +55,7 @@ def even_stops(low: float, high: float, by: float | None) -> list[float]:
 
 def grid_stops(domain: Domain, by: float | None) -> list[GridPoint]:
     """The multiples of `by` in a set in the plane, or in a simplex with three corners."""
+    # The least and the greatest value of the first two coordinates. They fix a simplex's third.
     ranges = [(domain.lowest(axis), -domain.lowest(-axis)) for axis in np.eye(domain.n)[:2]]
     width = max(high - low for low, high in ranges) or 1
     if by is None:
@@ -62,6 +63,7 @@ def grid_stops(domain: Domain, by: float | None) -> list[GridPoint]:
     finest = width / MOST_GRID_STEPS
     inputs.number("by", by, f"a number from {finest:g} on", lambda value: value >= finest)
 
+    # The grid covers a box around the domain, and its points outside are then dropped.
     xs, ys = (by * np.arange(low // by, high // by + 2) for low, high in ranges)
     if domain.n == 3:
         grid = [rounded_point([x, y, 1 - x - y]) for x in xs for y in ys]

@@ -46,6 +46,7 @@ def as_table(rows: list[Row], options: Options) -> Table:
 
 def _empty_table(layout: Layout) -> Table:
     """A table with its labels and its places, and NaN for every number."""
+    # The numbers are cells[start:end] of each row. A table's places count from 1 instead.
     start = layout.margin + layout.label_columns
     end = layout.margin + layout.width
     shape = (len(layout.body), end - start)
@@ -67,7 +68,7 @@ def _empty_table(layout: Layout) -> Table:
     if layout.label_columns:
         table.labels[ROWS] = [_joined(row.cells[layout.margin : start]) for row in layout.body]
     if layout.header:
-        padded = layout.header.cells + [""] * layout.width
+        padded = layout.header.cells + [""] * layout.width  # a header may stop short
         table.labels[COLUMNS] = padded[start:end]
     if layout.is_long:
         table.keys = list(zip(layout.column(0), layout.column(1), strict=True))

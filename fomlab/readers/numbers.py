@@ -86,7 +86,11 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def parse(cell: str, mark: str | None = ".") -> float:
-    """The cell's value. With no known `mark`, a point is decimal and a comma is refused."""
+    """The cell's value, or a ValueError that says why it has none.
+
+    `mark` is the file's decimal mark, or None if no cell revealed it. A point is then taken as
+    decimal, and a comma is refused, since 1,234 could be either of two numbers.
+    """
     found = _match(cell)
     if not found:
         raise ValueError(f"{quoted(cell)} is not a number.")

@@ -117,6 +117,8 @@ def _find_square(table: Table) -> Square | None:
     ,Rank,Birch,Ash
     Ash,1,60,50         rows [0, 1], columns [2, 1], and the extra column 0
     Birch,2,50,40
+
+    Labels that only number both axes make no square, since they do not say that actions match.
     """
     if not table.labels[ROWS] or not table.labels[COLUMNS]:
         return None
@@ -158,7 +160,8 @@ def _marked_by_values(table: Table, square: Square, extras: list[Line]) -> set[L
     Birch,40,50,57,1
     Cedar,45,43,50,0
 
-    Numbers that lie within the range of the payoffs may do so by chance, so more are needed.
+    A line of true payoffs can equal a score by chance. So a line that does not stand out from
+    the range of the payoffs counts only beside one that does, or if chance is too unlikely.
     """
     payoffs = table.values[np.ix_(square.positions[ROWS], square.positions[COLUMNS])]
     size = len(payoffs)
@@ -169,8 +172,9 @@ def _marked_by_values(table: Table, square: Square, extras: list[Line]) -> set[L
     scores = _scores(payoffs)
     in_tournament = is_tournament(payoffs)
     marked = set()
-    like_payoffs = set()
+    like_payoffs = set()  # lines that equal a score, but could be payoffs
     for line in extras:
+        # The line's entry for each action of the square, in the order of `payoffs`.
         numbers = table.along(line.axis)[line.position, square.positions[ACROSS[line.axis]]]
         is_small_count = np.isin(numbers, np.arange(size + 1)).all() and numbers.max() < low
         is_ranking = sorted(numbers) == list(range(1, size + 1))

@@ -160,7 +160,7 @@ def exponents(q: float | Iterable[float]) -> list[float]:
 
 
 def marks_for(steps: int, record: int | Iterable[int] | None, path: bool) -> Container[int]:
-    """The step numbers to record."""
+    """The step numbers to record, from the arguments that `run` was given."""
     if record is None:
         record = steps if path else RECORDS
     if isinstance(record, Iterable):
@@ -170,7 +170,8 @@ def marks_for(steps: int, record: int | Iterable[int] | None, path: bool) -> Con
         return range(steps + 1)
     marks = {10**power for power in range(len(str(steps)))}  # so that step 100 can be looked up
     k = 1.0
-    for left in range(wanted - 1, 0, -1):  # geometric, but never less than one step apart
-        k = max(k + 1, k * (steps / k) ** (1 / left))
+    # The remaining marks are spread geometrically up to `steps`, but at least one step apart.
+    for remaining in range(wanted - 1, 0, -1):
+        k = max(k + 1, k * (steps / k) ** (1 / remaining))
         marks.add(round(k))
     return marks

@@ -62,11 +62,13 @@ def restart(
         point = problem.start
         elapsed = 0.0
         while True:
+            # The same problem from a new start. One meter keeps the count and the noise going.
             cycle = problem.fork(point, problem.meter)
             for k, step in enumerate(_reported_steps(inner, cycle, q), 1):
                 previous = point
                 point = step.point
                 yield Step(point, elapsed + step.time, step.plane)
+                # `when` compares two points of one cycle, so it waits for the second step.
                 if k == every or (when is not None and k > 1 and when(previous, point)):
                     elapsed += step.time
                     break

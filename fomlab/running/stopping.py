@@ -94,7 +94,11 @@ ADVICE = {
 
 
 def diagnose(method: Method, step: int, point: Array) -> Stop:
-    """Why this step failed. `point` is the run's last finite point, packed."""
+    """Why this step failed. `point` is the run's last finite point, packed.
+
+    If the points grew, the run diverged, and its `Stop` has no cause. Otherwise the cause is
+    the function that gave no finite answer, either at `point` or when the run is repeated.
+    """
     problem = method.problem
 
     def has_grown(x: Array, times: float) -> bool:
@@ -114,7 +118,7 @@ def diagnose(method: Method, step: int, point: Array) -> Stop:
             return Stop(step)
         advice = "Does the method divide by zero, as by the norm of a zero gradient?"
         return Stop(step, "the new point is not finite", advice)
-    # A saddle's prox or gap notes x or y alone, so the run's own point stands in for that.
+    # A fault in a saddle's prox or gap holds x or y alone, so the run's point is judged then.
     culprit = fault.point if fault.point.shape == point.shape else point
     if has_grown(culprit, GROWN if finder.overflowed else HUGE):
         return Stop(step)

@@ -35,7 +35,11 @@ def image_steps(
     sigma: float,
     rhos: Array,
 ) -> None:
-    """TV-ℓ1 on a picture u, with arrows (across, down). A row holds its pixels' channels flat.
+    """Steps of TV-ℓ1 denoising, on the picture u and on its dual variable (across, down).
+
+    That variable is an *arrow* in the unit disc for each entry of u. A row holds its pixels'
+    channels side by side, so an entry's right neighbor lies `channels` places further on.
+    `low` and `high` are the range of the pixels.
 
     A step moves u to ξ, and then the arrows answer the point ahead, 2ξ − u. Each step runs one
     row behind the step before it, so a row is fetched from memory only once for them all.
@@ -46,7 +50,7 @@ def image_steps(
     inner = width - channels  # the entries that have a neighbor to their right
     aheads = np.zeros((rhos.size, 2, width), picture.dtype)  # each step's last two rows ahead
     blank = np.zeros(width, picture.dtype)
-    scratch = np.zeros(width + channels, picture.dtype)
+    scratch = np.zeros(width + channels, picture.dtype)  # with room for a row shifted right
 
     for front in range(height + rhos.size):  # the row that the first step has reached
         for step in range(max(0, front - height), min(front + 1, rhos.size)):
@@ -61,13 +65,14 @@ def image_steps(
                 row_across = across[r]
                 row_down = down[r]
                 from_above = down[r - 1] if r != 0 else blank
-                from_left = scratch
+                from_left = scratch  # each entry's left neighbor in `row_across`, or 0
                 from_left[:channels] = 0
                 shifted = from_left[channels:]
                 for j in range(width):
                     shifted[j] = row_across[j]
                 for j in range(width):
                     old = row[j]
+                    # This entry of Kᵀy, which is minus the divergence of the arrows.
                     slope = from_left[j] - row_across[j] + from_above[j] - row_down[j]
                     moved = old - tau * slope
                     # The proximal map: toward the noisy pixel by `reach`, and into the range.
@@ -109,7 +114,11 @@ def image_gap(
     low: float,
     high: float,
 ) -> float:
-    """`Denoising.gap` in float64, a row at a time, so that it needs no extra memory."""
+    """`Denoising.gap` in float64, a row at a time, so that it needs no copy of the picture.
+
+    The gap is the picture's loss, minus the least that any picture can pay against these
+    arrows. That least is found entry by entry. The arguments are those of `image_steps`.
+    """
     height, width = picture.shape
     total = 0.0
     to_right = np.zeros(width)
@@ -136,6 +145,7 @@ def image_gap(
             slope = trim * (from_left[j] - row_across[j] + from_above[j] - row_down[j])
             row_total += math.sqrt(to_right[j] ** 2 + (under[j] - here) ** 2)
             # A pixel's best reply to the slope is its noisy value, or an end of the range.
+            # These two are how much more each end costs than the noisy value does.
             darker = (fidelity - slope) * (target[j] - low)
             lighter = (fidelity + slope) * (high - target[j])
             # The slopes add up to 0, so measuring from `low` changes nothing but the rounding.
@@ -192,7 +202,10 @@ def market_steps(
     sigma: float,
     rhos: Array,
 ) -> None:
-    """A market, and its q = 1 average, which holds `averaged` steps so far.
+    """Steps on a market's allocation and prices, which also update their q = 1 averages.
+
+    The averages hold `averaged` steps so far. They are of the points ξ and η before
+    relaxation, which are never negative.
 
     The logarithms are in g, with an exact proximal map, so their steepness limits no step.
     `multipliers` keeps each buyer's λ in that map, as the guess for the next step.

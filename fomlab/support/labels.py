@@ -23,7 +23,7 @@ def labels(thing: Any, axis: int = 0) -> list[Any] | None:
 
 
 def telling(*choices: Labels) -> list[Any] | None:
-    """The first labels that say more than 0, 1, 2, …"""
+    """The first of these lists of labels that is not just 0, 1, 2, …, or None."""
     for choice in choices:
         if choice is not None and not _only_counts(choice):
             return list(choice)
@@ -33,10 +33,13 @@ def telling(*choices: Labels) -> list[Any] | None:
 def positions(name: str, own: Labels, owner: str, wanted: Labels) -> list[int] | None:
     """Where each of `owner`'s labels stands among `name`'s, or None to pair them by position.
 
+    `own` holds the labels of the argument called `name`, and `wanted` those of `owner`.
+
     own      wanted
     b, a     a, b      [1, 0]
     a, b     a, b      None
     0, 1     a, b      None, since pandas numbers whatever has no labels
+    1, 0     0, 1      [1, 0], with a warning
     x, y     a, b      None, with a warning
     b, c     a, b      refused: neither labels nor positions pair them all
     """
@@ -113,6 +116,7 @@ def names_for(name: str, given: Any, own: Labels, *others: Labels) -> Any:
     if given is not None:
         index = telling(labels(given))
         is_series = index is not None and not isinstance(given, Mapping)
+        # A Series that maps the table's labels to new names is put in the table's order.
         if is_series and own is not None and _is_shuffle(index or [], own):
             return in_order(name, given, "the table", own)
         return given
@@ -147,9 +151,11 @@ def named_order(name: str, names: Labels, own: Labels) -> list[int] | None:
 
 
 def aligned(name: str, entries: Any, *orders: Labels) -> Any:
-    """Labeled entries in the first of these orders that they cover. Others stay as they are.
+    """The values of a Series or a dict, in the first of `orders` whose labels it all has.
 
-    Entries that cover none of the orders keep their own, with a warning.
+    Values with other labels than those are dropped. If no order fits, the values keep their own
+    order, with a warning unless one side is only numbered. Anything without labels is returned
+    as it is. `name` is what a message calls the entries.
     """
     own = labels(entries)
     if own is None:

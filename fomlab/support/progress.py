@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 PATIENCE = 1.0  # seconds before a bar appears
 REDRAW = 0.1  # seconds from one drawing of it to the next
-_in_charge = ContextVar("in charge", default=True)
+_in_charge = ContextVar("in charge", default=True)  # false inside `quietly`
 
 
 @contextmanager
@@ -73,7 +73,8 @@ def progress(
     """The first `total` items, under a bar if they take more than a second.
 
     Work that stops once `gap()` is down to `tol` seldom needs them all. Its bar shows how
-    many of the digits it has gained, and promises no time.
+    far the gap has come from its first finite value to `tol`, on a log scale, and gives no time
+    to finish.
 
     The bar goes away when the items end, or when this generator is closed.
     """

@@ -62,11 +62,11 @@ def _lessons_in_order(course: Path) -> list[Path]:
 
 def _add_figures(lessons: Sequence[Path], site: Folder, executor: Executor | None) -> None:
     """Compute the figures that the site lacks. If one fails, the rest are still saved."""
-    wanted = {}
+    wanted = {}  # each figure, by the name of its folder
     for lesson in lessons:
         for figure in states.figures(lesson).values():
             wanted[figure.folder] = figure
-            site.keep(f"figures/{figure.folder}")
+            site.keep(f"figures/{figure.folder}")  # or it would be removed as left over
     # The outline is written last, so a folder that has one is complete.
     missing = [
         name for name in wanted if not (site.path / "figures" / name / states.OUTLINE).exists()

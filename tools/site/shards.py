@@ -69,9 +69,11 @@ class Packer:
         self._number = 0
 
     def add(self, state: dict[str, Any]) -> None:
+        """Store a state. It is changed in place: rounded, and with files for its pictures."""
         if self._shard.size > SHARD_BYTES:
             self.close_shard()
         for panel in state["panels"]:
+            # The page must know the rounding, or the pointer would read it out as digits.
             panel["x"]["grain"] = GRAIN
             panel["y"]["grain"] = GRAIN
             for mark in panel["marks"]:

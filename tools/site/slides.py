@@ -40,12 +40,14 @@ def _slides(lesson: Path, site: Folder) -> Iterator[str]:
     """The Markdown of each slide."""
     cells = nbformat.read(lesson, as_version=4).cells
     live = figures(lesson)
+    # A lesson's first two paragraphs are its title and its question.
     title, question = cells[0].source.split("\n\n")[:2]
     links = f"[The lesson]({UP}{lesson.stem}.html) · [All decks](index.html)"
     yield f"{title}\n\n{question}\n\n{links}"
 
     summaries = []  # these end the deck, wherever they stand in the lesson
     for position, cell in enumerate(cells):
+        # A lesson's relative links would lead nowhere from a deck, so only their words stay.
         text = LOCAL_LINK.sub(r"\g<words>", cell.source)
         if has_tag(cell, "theorem"):
             statement, _, _proof = text.removeprefix("#### ").partition("<details>")
