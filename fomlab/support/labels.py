@@ -3,6 +3,7 @@
 Labels are compared as text, so the 1 of an index is the "1" of a file.
 """
 
+import inspect
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -227,4 +228,10 @@ def _shown(order: Sequence[Any]) -> str:
 
 
 def _warn(words: str) -> None:
-    warnings.warn(words, stacklevel=4)  # past this module and its caller, to the user's line
+    """Warn at the user's own line, however deep inside fomlab the labels were compared."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith("fomlab."):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(words, stacklevel=level)

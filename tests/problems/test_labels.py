@@ -190,3 +190,10 @@ def test_a_saddle_reads_labeled_points_in_the_order_of_k():
     assert fl.Saddle(K, start=(backward, [0])).start[0].tolist() == [2, 1]
     with pytest.raises(ValueError, match="labels in another order"):
         fl.Saddle(K, fl.Box(2, -1, backward))
+
+
+def test_a_warning_about_labels_points_at_the_callers_line():
+    game = fl.MatrixGame(pd.DataFrame([[1, 0], [0, 3]], index=["a", "b"]))
+    with pytest.warns(UserWarning, match="matched by position") as caught:
+        game.with_start(pd.Series([0.5, 0.5], index=["x", "y"]), [0.5, 0.5])
+    assert caught[0].filename == __file__
