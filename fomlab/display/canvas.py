@@ -9,9 +9,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from fomlab.display.axis import Axis
 from fomlab.display.frame import Frame, panels_per_row
 from fomlab.display.marks import draw
-from fomlab.panels.panel import Panel
+from fomlab.panels.panel import Limits, Panel
 
 CSS_DPI = 100
 DPI = 125  # drawn a little larger than shown, for sharp text
@@ -93,11 +94,24 @@ def plot(panel: Panel, ax: Axes | None = None) -> Axes:
     frame = Frame.around(panel)
     if ax.has_data():  # keep that in view
         in_use = frame._replace(
-            x=frame.x._replace(limits=ax.get_xlim()),
-            y=frame.y._replace(limits=ax.get_ylim()),
+            x=_showing(frame.x, ax.get_xlim(), ax.dataLim.minposx),
+            y=_showing(frame.y, ax.get_ylim(), ax.dataLim.minposy),
         )
         frame = Frame.around(panel, home=in_use)
     frame.apply(ax)
     draw(ax, panel, frame)
     ax.legend(fontsize=9)
     return ax
+
+
+def _showing(axis: Axis, in_view: Limits, least_positive: float) -> Axis:
+    """`axis` with the limits now in view, less the part that a log axis cannot show.
+
+    `least_positive` is the least value above 0 that has been drawn, or inf if there is none.
+    """
+    low, high = sorted(in_view)
+    if axis.is_log and low <= 0:
+        low = least_positive
+    if low > high:
+        return axis
+    return axis._replace(limits=(low, high))
