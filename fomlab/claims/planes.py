@@ -144,12 +144,13 @@ class Planes:
         first_rise = ZOOM * beginning.slope if beginning.resolved else actual
         length = float(np.linalg.norm(way))
         at = self.names[i]
-        if claimed - first_rise < (claimed - actual) / 2:
+        tilt = claimed - first_rise  # the part of the dip that a false gradient explains
+        if tilt < (claimed - actual) / 2:
             return (
                 f"f is not convex: {length:.3g} away from {at}, it lies "
                 f"{claimed - actual:.3g} below its tangent plane."
             )
-        are_close = abs(claimed - first_rise) < 0.01 * abs(claimed)
+        are_close = abs(tilt) < 0.01 * abs(claimed)  # three digits might not tell them apart
         digits = 6 if are_close else 3
         return (
             f"The gradient does not match the value: in one direction from {at}, it gives a "

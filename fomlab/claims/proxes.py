@@ -13,6 +13,11 @@ Prox = Callable[[Array, float], Array]
 # A prox may come from an iterative solver, so its answer may be off by these shares.
 POINT_ERROR = 1e-4  # of the sizes of its argument and its answer
 PULL_ERROR = 0.05  # of the distance between them
+ROUNDED_PULL = 1e-6  # of the argument's size: a lesser pull may be a projection's rounding
+
+# The cost t·g(p) + ‖p − v‖²/2 of an inexact answer may exceed the least by these shares.
+COST_ERROR = 1e-5  # of the least cost
+COST_ROUNDING = 1e-9  # of ‖v‖², for where the least cost is 0
 
 # Other steps to try, as multiples of t.
 LONGER = 16  # enough to carry a wrong sign across a kink
@@ -48,7 +53,7 @@ def inconsistent(prox: Prox, v: Array, t: float) -> str:
     # Each pair is tested for monotonicity. A retry asks again, with its step times a ratio.
     pairs = [(here, opposite)]
     retries = [(here, LONGER), (here, SHORTER), (here, FAR_LONGER), (opposite, LONGER)]
-    if _size(here.pull) > 1e-6 * _size(v):  # any less may be a projection's rounding
+    if _size(here.pull) > ROUNDED_PULL * _size(v):
         # Look on both sides of 0 as well, where most penalties have their kink.
         above = _ask(prox, here.pull / 2, t)
         below = _ask(prox, -here.pull / 2, t)
@@ -79,11 +84,12 @@ def beaten(prox: Prox, penalty: Function, v: Array, t: float, other: Array) -> s
     """Test that no point nearby, or toward `other`, has a lower t·g(u) + ‖u − v‖²/2."""
     p = prox(v, t)
     ways = [v - p, p - v, other - p]
-    points = [p] + [p + share * way for way in ways for share in (0.01, 1)]
+    shares = (0.01, 1)  # a short move shows a small slip, and a long one crosses a kink
+    points = [p] + [p + share * way for way in ways for share in shares]
     costs = [t * penalty(u) + (u - v) @ (u - v) / 2 for u in points]
     least = min(costs)
-    # The allowance is for an inexact prox, and for the rounding of ‖u − v‖² where both are 0.
-    if not costs[0] - least > 1e-5 * abs(least) + 1e-9 * (v @ v):
+    allowance = COST_ERROR * abs(least) + COST_ROUNDING * (v @ v)
+    if not costs[0] - least > allowance:
         return ""
     return (
         f"with t = {t:.3g}, it reaches {costs[0]:.6g} where {least:.6g} is possible. Do both "

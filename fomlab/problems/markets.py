@@ -119,7 +119,6 @@ class FisherMarket(Saddle):
         goods: Sequence[str] | None = None,
         name: str = "market",
     ) -> None:
-        # Labels are matched here and in no helper, so that a warning names the caller's line.
         table = inputs.floats("values", inputs.with_matched_rows("values", values))
         table = inputs.matrix("values", table)
         row_labels = labels(values, 0)
