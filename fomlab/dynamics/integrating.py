@@ -1,8 +1,9 @@
 """Solve a flow's differential equation, or say why that cannot be done."""
 
 import threading
-from collections.abc import Callable
-from contextlib import nullcontext, suppress
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 import numpy as np
@@ -41,9 +42,17 @@ class _WatchedLSODA(LSODA):  # type: ignore[misc]
         return message
 
 
+@contextmanager
+def _using_lsoda() -> Iterator[None]:
+    """Wait for LSODA, and mute its warnings: they blame the tolerances for a NaN."""
+    with _lsoda, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "lsoda: ")
+        yield
+
+
 def integrate(velocity: Velocity, start: Array, times: Array, stiff: bool) -> Array:
     """The state at each of these increasing times, one in each row, from `start` at time 0."""
-    turn = _lsoda if stiff else nullcontext()
+    turn = _using_lsoda() if stiff else nullcontext()
     with turn, np.errstate(all="ignore"):
         if _is_finite(velocity, 0.0, start):
             return _solve(velocity, start, 0.0, times, stiff)
