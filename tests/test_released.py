@@ -52,6 +52,7 @@ def test_released_programs_run(page):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("error::UserWarning")  # a new check may raise no false alarm there
 @pytest.mark.parametrize("lesson", released(r"lessons/\w+\.ipynb"))
 def test_released_lessons_run_with_their_controls_and_their_exercises(lesson):
     cells = nbformat.reads(git("show", lesson), as_version=4).cells
@@ -75,3 +76,5 @@ def test_released_paper_notebooks_run(paper):
     if today.exists() and code_of(nbformat.read(today, 4).cells) == code_of(notebook.cells):
         pytest.skip("its code is still today's, which nbval runs")
     NotebookClient(notebook).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    assert not [output.text for output in outputs if output.get("name") == "stderr"]

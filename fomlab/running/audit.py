@@ -124,7 +124,10 @@ class Audit:
         i = int(excess.argmax())
         if not (excess[i] > 0 and self._is_real(excess[i], ABOVE_BOUND, gaps, point)):
             return True
-        if not self.random_oracle:  # which has its own remark
+        if _redefines_gap(self.problem):  # perhaps as a loss, of which no theorem speaks
+            name = type(self.problem).__name__
+            self.remarks.append(f"{name}.gap exceeds the method's bound, which is withheld.")
+        elif not self.random_oracle:  # which has its own remark
             self.doubts[BOUND] = (
                 f"At {self._name(steps[i])} the gap is {gaps[i]:.3g}, above its bound of "
                 f"{np.broadcast_to(bound, gaps.shape)[i]:.3g}. Check {_suspects(self.problem)}."
@@ -167,6 +170,12 @@ def warn_of(doubts: Mapping[str, str]) -> None:
         else:
             outcome = "What rested on that is withheld."
         warnings.warn(f"{words} {outcome}", stacklevel=3)
+
+
+def _redefines_gap(problem: Problem) -> bool:
+    """Whether this is a user's subclass, whose runs record something of its own as the gap."""
+    module = type(problem).gap.__module__ or ""  # None under a bare `exec`
+    return not module.startswith("fomlab.")
 
 
 def _suspects(problem: Problem) -> str:

@@ -239,3 +239,16 @@ def test_forward_differences_on_data_of_size_1(h, n):
 
     problem = fl.Objective(value, gradient, 0 * c, smoothness=1, domain=fl.Box(n, -3, 3))
     assert_trusted(fl.run(fl.gd(problem), 20))
+
+
+def test_a_subclass_that_records_its_loss_loses_the_bound_without_a_doubt():
+    class ByLoss(fl.Denoising):
+        def gap(self, point):
+            return self.loss(self.image(point))
+
+    noisy = fl.salt_and_pepper(fl.sample_image("portrait", 16), 0.25)
+    assert fl.run(fl.pda(fl.Denoising(noisy)), 1000, q=1).average[1].bound is not None
+    trace = fl.run(fl.pda(ByLoss(noisy)), 1000, q=1)
+    assert_trusted(trace)
+    assert trace.average[1].bound is None
+    assert "ByLoss.gap exceeds the method's bound" in repr(trace)
