@@ -24,6 +24,7 @@ from fomlab.problems.objective import Objective
 from fomlab.problems.penalties import L1
 from fomlab.problems.problem import Problem
 from fomlab.problems.saddle import Saddle
+from fomlab.support.origins import defined_in
 
 WANTED = "method should be one such as fl.gd, without a problem"
 NOT_A_PLAYER = (
@@ -87,7 +88,7 @@ class Request:
         if hasattr(function, "theory"):
             if function is not self.function:
                 raise TypeError(f"{WANTED}. Give partial only settings, and give them by name.")
-        elif _is_ours(function):
+        elif defined_in("fomlab", function):
             raise TypeError(f"{WANTED}, not {self.name}.")
 
     def _require_its_settings(self) -> None:
@@ -182,11 +183,6 @@ def _name_of(method: Any) -> str:
     return name if name.isidentifier() else "this method"
 
 
-def _is_ours(function_or_class: Any) -> bool:
-    module = getattr(function_or_class, "__module__", None) or ""
-    return module.startswith("fomlab.")
-
-
 def _is_player(thing: Any) -> bool:
     if isinstance(thing, Player):
         return True
@@ -206,7 +202,7 @@ def _rehearse(method: Method, steps: int) -> None:
 def _is_about_the_kind(error: Exception) -> bool:
     """Whether a method failed only because it is made for another kind of problem."""
     if isinstance(error, AttributeError):
-        return _is_ours(type(error.obj))
+        return defined_in("fomlab", type(error.obj))
     return isinstance(error, WrongKind)
 
 

@@ -13,7 +13,9 @@ Prox = Callable[[Array, float], Array]
 # A prox may come from an iterative solver, so its answer may be off by these shares.
 POINT_ERROR = 1e-4  # of the sizes of its argument and its answer
 PULL_ERROR = 0.05  # of the distance between them
-ROUNDED_PULL = 1e-6  # of the argument's size: a lesser pull may be a projection's rounding
+
+# A projection may move a feasible point by this share of its size, through rounding alone.
+ROUNDED_PULL = 1e-6
 
 # The cost t·g(p) + ‖p − v‖²/2 of an inexact answer may exceed the least by these shares.
 COST_ERROR = 1e-5  # of the least cost

@@ -9,6 +9,7 @@ from collections import defaultdict
 from typing import Any
 
 from fomlab.dynamics.method import Theory
+from fomlab.support.origins import defined_in
 
 
 def source_of(theory: Theory) -> str:
@@ -20,7 +21,7 @@ def source_of(theory: Theory) -> str:
         return f"# Python kept no source for {function.__name__}."
     definition = ast.parse(source).body[0]
     lines = source.splitlines()
-    is_ours = (function.__module__ or "").startswith("fomlab.")  # None under a bare `exec`
+    is_ours = defined_in("fomlab", function)
     if not is_ours or not isinstance(definition, ast.FunctionDef):
         return "\n".join(lines[definition.lineno - 1 :])  # all that follows the decorators
     return "\n".join(

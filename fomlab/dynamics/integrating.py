@@ -44,7 +44,7 @@ class _WatchedLSODA(LSODA):  # type: ignore[misc]
 
 @contextmanager
 def _using_lsoda() -> Iterator[None]:
-    """Wait for LSODA, and mute its warnings: they blame the tolerances for a NaN."""
+    """Take LSODA's lock, and mute its warnings, which blame the tolerances for a NaN."""
     with _lsoda, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda: ")
         yield
@@ -52,8 +52,8 @@ def _using_lsoda() -> Iterator[None]:
 
 def integrate(velocity: Velocity, start: Array, times: Array, stiff: bool) -> Array:
     """The state at each of these increasing times, one in each row, from `start` at time 0."""
-    turn = _using_lsoda() if stiff else nullcontext()
-    with turn, np.errstate(all="ignore"):
+    solver_context = _using_lsoda() if stiff else nullcontext()
+    with solver_context, np.errstate(all="ignore"):
         if _is_finite(velocity, 0.0, start):
             return _solve(velocity, start, 0.0, times, stiff)
 

@@ -16,6 +16,7 @@ from fomlab.dynamics.method import Method, Tally
 from fomlab.inputs import Array
 from fomlab.problems.objective import Objective
 from fomlab.problems.problem import Problem
+from fomlab.support.origins import defined_in
 from fomlab.support.rounding import FLOAT32_ERROR, error_near
 
 # The steps at whose points the claims are tested, beside the last one.
@@ -174,8 +175,7 @@ def warn_of(doubts: Mapping[str, str]) -> None:
 
 def _redefines_gap(problem: Problem) -> bool:
     """Whether this is a user's subclass, whose runs record something of its own as the gap."""
-    module = type(problem).gap.__module__ or ""  # None under a bare `exec`
-    return not module.startswith("fomlab.")
+    return not defined_in("fomlab", type(problem).gap)
 
 
 def _suspects(problem: Problem) -> str:

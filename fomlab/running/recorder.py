@@ -17,6 +17,7 @@ from fomlab.running.averaging import Averages
 from fomlab.running.stopping import Stop
 from fomlab.running.straying import Strays
 from fomlab.running.trace import ByExponent, Curve, Trace
+from fomlab.support.origins import defined_in
 
 
 def _may_stray(method: Method) -> bool:
@@ -25,8 +26,7 @@ def _may_stray(method: Method) -> bool:
     Each of fomlab's own methods ends its step inside. So do its averages, unless `pdal` is
     given another cap than its proof's.
     """
-    module = method.theory.update.__module__ or ""  # code that `exec` ran may have none
-    is_ours = module.startswith("fomlab.dynamics.")
+    is_ours = defined_in("fomlab.dynamics", method.theory.update)
     return not is_ours or method.settings.get("cap", "proof") != "proof"
 
 
