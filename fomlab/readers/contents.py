@@ -77,11 +77,14 @@ def give_notices(file: Path, table: Table) -> None:
         notice(file, doubt)
 
 
-def account(table: Table, *, rows: str, columns: str, remarks: list[str]) -> str:
-    """What was read, in a line. `rows` and `columns` are what to call them, such as "goods"."""
+def account(table: Table, *, row: str, column: str, remarks: list[str]) -> str:
+    """What was read, in a line. `row` and `column` say what each one is, such as "good"."""
     parts = [table.origin]
-    for noun, labels in [(rows, table.labels[ROWS]), (columns, table.labels[COLUMNS])]:
-        parts.append(f"{noun} {listed(labels)}" if labels else f"unnamed {noun}")
+    for axis, noun in [(ROWS, row), (COLUMNS, column)]:
+        if table.labels[axis]:
+            parts.append(f"{noun}s {listed(table.labels_or_numbers(axis, noun))}")
+        else:
+            parts.append(f"unnamed {noun}s")
     parts += remarks
     if table.left_out:
         parts.append("left out " + ", ".join(table.left_out[:MOST_LEFT_OUT]))

@@ -105,7 +105,7 @@ def _game(file: Path, data: bytes, options: Options) -> MatrixGame | GameTree:
     )
     give_notices(file, table)
     remarks = [] if draw is None else [f"{draw:g} where an action meets itself"]
-    game.source = account(table, rows="rows", columns="columns", remarks=remarks)
+    game.source = account(table, row="row", column="column", remarks=remarks)
     return game
 
 

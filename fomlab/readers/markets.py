@@ -108,14 +108,14 @@ def _market(file: Path, data: bytes, options: Options) -> FisherMarket:
         np.nan_to_num(table.values),
         budgets,
         supplies,
-        buyers=table.labels[ROWS] or _numbered("buyer", table.count(ROWS)),
-        goods=table.labels[COLUMNS] or _numbered("good", table.count(COLUMNS)),
+        buyers=table.labels_or_numbers(ROWS, "buyer"),
+        goods=table.labels_or_numbers(COLUMNS, "good"),
         name=file.name,
     )
     _doubt_empty_values(table)
     give_notices(file, table)
     remarks = [_source(BUDGET, budget_column, whole), _source(SUPPLY, supply_row, whole)]
-    market.source = account(table, rows="buyers", columns="goods", remarks=remarks)
+    market.source = account(table, row="buyer", column="good", remarks=remarks)
     return market
 
 
@@ -189,10 +189,6 @@ def _doubt_empty_values(table: Table) -> None:
         table.doubts.append(
             f"empty cells are read as no bid ({len(empty)}, the first in {first})."
         )
-
-
-def _numbered(noun: str, count: int) -> list[str]:
-    return [f"{noun} {number}" for number in range(1, count + 1)]
 
 
 def _source(amount: Amount, line: Line | None, table: Table) -> str:

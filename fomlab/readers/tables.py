@@ -64,6 +64,11 @@ class Table:
         labels = self.labels[line.axis]
         return labels[line.position] if labels else ""
 
+    def labels_or_numbers(self, axis: int, noun: str) -> list[str]:
+        """Each line's label. A line without one is numbered from 1, as in "buyer 3"."""
+        labels = self.labels[axis] or [""] * self.count(axis)
+        return [label or f"{noun} {number}" for number, label in enumerate(labels, start=1)]
+
     def place(self, line: Line) -> int:
         return self.places[line.axis][line.position]
 

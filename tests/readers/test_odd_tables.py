@@ -43,3 +43,15 @@ def test_random_small_tables_are_read_or_refused_in_our_own_words(read, save):
             assert repr(read(save(text))).startswith("table.csv: ")
         except ValueError as error:
             assert str(error).startswith("table.csv") and str(error).endswith((".", "?")), text
+
+
+def test_a_blank_label_is_numbered_from_1_in_the_names_and_in_the_account(tmp_path):
+    file = tmp_path / "blanks.csv"
+    file.write_text(",tea,,oil\nAda,4,0,1.5\nBo,4,4,0\n,1,2,2\n")
+    market = fl.read_market(file)
+    assert market.buyers == ["Ada", "Bo", "buyer 3"]
+    assert market.goods == ["tea", "good 2", "oil"]
+    assert "buyers Ada, Bo, buyer 3; goods tea, good 2, oil" in repr(market)
+    game = fl.read_game(file)
+    assert game.rows == ["Ada", "Bo", "row 3"]
+    assert "rows Ada, Bo, row 3; columns tea, column 2, oil" in repr(game)
