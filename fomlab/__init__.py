@@ -77,6 +77,7 @@ from fomlab.support import hints
 from fomlab.version import VERSION
 
 if TYPE_CHECKING:
+    from fomlab.comparing.figure import compare
     from fomlab.display.live import explore
     from fomlab.display.uploading import upload
 
@@ -112,7 +113,7 @@ __all__ = [  # noqa: RUF022
     "run", "follow", "play", "solve", "sweep",
     "reweight", "restart", "certify", "measure_order", "worst_case",
     # Display
-    "explore", "slider", "choice", "point", "preset",
+    "compare", "explore", "slider", "choice", "point", "preset",
     "show", "side_by_side", "check", "upload", "verdicts",
     "Panel", "gaps", "paths", "regrets", "timeline", "shares",
     # Types, to annotate with and to look up. Only fomlab makes them
@@ -121,8 +122,12 @@ __all__ = [  # noqa: RUF022
 ]  # fmt: skip
 
 
-# These two bring in matplotlib and ipywidgets, so they wait to be asked for.
-_LATE = {"explore": "fomlab.display.live", "upload": "fomlab.display.uploading"}
+# These bring in matplotlib and ipywidgets, so they wait to be asked for.
+_LATE = {
+    "compare": "fomlab.comparing.figure",
+    "explore": "fomlab.display.live",
+    "upload": "fomlab.display.uploading",
+}
 
 
 def _look_up(name: str) -> Any:

@@ -7,14 +7,14 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 LAYERS = """version support inputs geometry problems claims dynamics running learning parts
-analysis readers solving panels display course cli""".split()  # noqa: SIM905
+analysis readers solving panels display comparing course cli""".split()  # noqa: SIM905
 
 # The one exception to the layers: a result that draws itself imports the drawing code inside
 # the method that needs it.
 DRAW_THEMSELVES = {
-    "fomlab.running.trace": "plot",
-    "fomlab.learning.match": "plot",
-    "fomlab.panels.panel": "_repr_png_",
+    "fomlab.running.trace": ["plot"],
+    "fomlab.learning.match": ["plot"],
+    "fomlab.panels.panel": ["_repr_png_", "savefig"],
 }
 NAME_AXES_IN_AN_ANNOTATION = {"fomlab.running.trace", "fomlab.learning.match"}
 
@@ -29,12 +29,12 @@ assert not any(getattr(thing, "signatures", None) for m in ours for thing in var
     subprocess.run([sys.executable, "-c", script], check=True)
 
 
-def nodes_outside(function_name, node):
-    """Every node of a syntax tree, except for those in functions of this name."""
+def nodes_outside(functions, node):
+    """Every node of a syntax tree, except for those in functions of these names."""
     yield node
     for child in ast.iter_child_nodes(node):
-        if not (isinstance(child, ast.FunctionDef) and child.name == function_name):
-            yield from nodes_outside(function_name, child)
+        if not (isinstance(child, ast.FunctionDef) and child.name in functions):
+            yield from nodes_outside(functions, child)
 
 
 def imports():
@@ -44,7 +44,7 @@ def imports():
         module = ".".join(file.relative_to(ROOT).with_suffix("").parts)
         used = found[module] = set()
         tree = ast.parse(file.read_text(encoding="utf-8"))
-        for node in nodes_outside(DRAW_THEMSELVES.get(module), tree):
+        for node in nodes_outside(DRAW_THEMSELVES.get(module, []), tree):
             if isinstance(node, ast.Import):
                 used |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):

@@ -10,6 +10,8 @@ from fomlab.panels.panel import Limits
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 TICK_DIGITS = 10
+ROUND_STEPS = [1, 2, 5, 10]
+LONG_LABEL = 5  # characters. Six ticks with longer labels may run into each other
 SHORT_LOG_AXIS = 60  # below this ratio of its ends, powers of ten alone give too few ticks
 ROUNDING = 1e-6  # a tick that lies this share of the axis beyond an end is at that end
 
@@ -63,7 +65,11 @@ class Axis(NamedTuple):
     def locator(self) -> Locator:
         """What picks the values that get a tick."""
         if not self.is_log:
-            return MaxNLocator(6, steps=[1, 2, 5, 10])
+            many = MaxNLocator(6, steps=ROUND_STEPS)
+            labels = map(self.tick_label, many.tick_values(*sorted(self.limits)))
+            if max(map(len, labels)) > LONG_LABEL:
+                return MaxNLocator(3, steps=ROUND_STEPS)
+            return many
         low, high = sorted(self.limits)
         digits = (1, 2, 5) if high < SHORT_LOG_AXIS * low else (1,)
         return LogLocator(subs=digits, numticks=8)

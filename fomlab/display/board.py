@@ -81,6 +81,16 @@ class Board:
             else:
                 setattr(self.picture, f"stop{i}", stop)
 
+    def stops(self) -> list[int]:
+        """Where every control is now."""
+        stops = []
+        for i, name in enumerate(self.names):
+            if name in self.inputs:
+                stops.append(self.inputs[name].index)
+            else:
+                stops.append(getattr(self.picture, f"stop{i}"))
+        return stops
+
     def close(self) -> None:
         for widget in *self.parts, self.widget:
             for attribute in "layout", "style":  # these are widgets too

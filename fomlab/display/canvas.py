@@ -1,7 +1,8 @@
-"""Draw panels with matplotlib: as a still picture, or on a user's own axes."""
+"""Draw panels with matplotlib: as a still picture, into a file, or on a user's own axes."""
 
 import io
 import math
+import os
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -10,12 +11,15 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from fomlab.display.axis import Axis
-from fomlab.display.frame import Frame, panels_per_row
+from fomlab.display.frame import Frame, frames_around, panels_per_row
 from fomlab.display.marks import draw
 from fomlab.panels.panel import Limits, Panel
+from fomlab.support.paths import user_path
 
 CSS_DPI = 100
 DPI = 125  # drawn a little larger than shown, for sharp text
+SAVED_DPI = 200  # enough for print
+FORMATS = "png", "pdf", "svg"
 
 # Widths, in inches.
 LONE_PANEL = 6.8
@@ -31,9 +35,9 @@ LEGEND_ROW = 0.21
 BOTTOM = 0.05
 
 
-def figure_of(panels: Sequence[Panel]) -> Figure:
+def figure_of(panels: Sequence[Panel], home: Sequence[Frame] = ()) -> Figure:
     """The panels, placed by arithmetic: a layout engine takes longer than the drawing."""
-    frames = [Frame.around(panel) for panel in panels]
+    frames = frames_around(panels, home)
     columns = panels_per_row(len(panels))
     rows = math.ceil(len(panels) / columns)
     width = LONE_PANEL if columns == 1 else ROW_OF_PANELS / columns
@@ -81,6 +85,19 @@ def png(panels: Sequence[Panel]) -> tuple[bytes, dict[str, int]]:
     file = io.BytesIO()
     picture.save(file, "PNG", compress_level=1)  # the fastest
     return file.getvalue(), {"width": round(figure.get_figwidth() * CSS_DPI)}
+
+
+def save(
+    panels: Sequence[Panel], path: str | os.PathLike[str], home: Sequence[Frame] = ()
+) -> None:
+    """Write a picture of these panels, in the format that the file's ending names."""
+    file = user_path(path)
+    ending = file.suffix.lower().removeprefix(".")
+    if ending not in FORMATS:
+        raise ValueError(f"path should end in .png, .pdf or .svg, but is {os.fspath(path)!r}.")
+    content = io.BytesIO()  # so that a drawing that fails leaves an earlier file as it was
+    figure_of(panels, home).savefig(content, format=ending, dpi=SAVED_DPI)
+    file.write_bytes(content.getvalue())
 
 
 def plot(panel: Panel, ax: Axes | None = None) -> Axes:

@@ -1,5 +1,6 @@
 """A panel's frame: the axes, ticks and legend that stay still while its marks move."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -110,6 +111,13 @@ class Frame(NamedTuple):
         for text in legend.get_texts():
             text.set_parse_math(False)
         return legend
+
+
+def frames_around(panels: Sequence[Panel], home: Sequence[Frame]) -> list[Frame]:
+    """The panels' frames, which keep the limits of `home` for as long as the data fits."""
+    if len(home) == len(panels):
+        return list(map(Frame.around, panels, home))
+    return list(map(Frame.around, panels))
 
 
 def _apply_axis(axis: Axis, drawn: Any) -> None:

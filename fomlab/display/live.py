@@ -1,6 +1,7 @@
 """Live figures: a plain function, turned into controls and a picture that the browser draws."""
 
 import base64
+import os
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 
-from fomlab.display import Json, notebook, validation
+from fomlab.display import Json, canvas, notebook, validation
 from fomlab.display.board import Board, Shortcut
 from fomlab.display.capture import Output, captured_output
 from fomlab.display.controls import Control, Preset, as_control
@@ -44,7 +45,8 @@ def explore(**controls: Any) -> Callable[[Experiment], "LiveFigure"]:
     -------
     callable
         The decorator. In a notebook it shows the figure at once. The decorated function can
-        still be called, and returns a list of its panels.
+        still be called, and returns a list of its panels. Its `savefig(path)` writes the
+        picture at the present settings, as a PNG, PDF or SVG file.
 
     Examples
     --------
@@ -67,9 +69,7 @@ def explore(**controls: Any) -> Callable[[Experiment], "LiveFigure"]:
             else:
                 made[name] = as_control(name, given)
         figure = LiveFigure(function, made, presets)
-        shell = get_ipython()
-        if shell:
-            notebook.track(figure.board, shell)
+        if get_ipython():
             display(figure)
         return figure
 
@@ -110,6 +110,8 @@ class LiveFigure:
         self.messenger = Messenger(self.board, self.state, self.stopwatch)
         self.widget = self.board.widget
         self.inputs = self.board.inputs
+        if get_ipython():
+            notebook.track(self.board, get_ipython())
 
     def __call__(self, *args: Any, **settings: Any) -> list[Panel]:
         return list(self._still(*args, **settings).panels)
@@ -121,20 +123,27 @@ class LiveFigure:
 
     def state(self, stops: Sequence[int]) -> Json:
         """The picture at these stops, with what the function printed, or else its error."""
-        settings = {
-            name: control.values[stop]
-            for (name, control), stop in zip(self.controls.items(), stops, strict=True)
-        }
         picture: Json = {}  # it stays empty if the function fails
         with captured_output() as output:
             with self.stopwatch.running():
-                still = self._still(**settings)
+                still = self._still(**self._settings(stops))
             picture = self._picture(still)
         return picture | self._report(stops, output)
+
+    def savefig(self, path: str | os.PathLike[str]) -> None:
+        """Save the picture at the controls' present settings, as .png, .pdf or .svg."""
+        still = self._still(**self._settings(self.board.stops()))
+        canvas.save(still.panels, path, home=self.frames)
 
     def close(self) -> None:
         """Release the widgets, which ipywidgets would otherwise keep forever."""
         notebook.close(self.board)
+
+    def _settings(self, stops: Sequence[int]) -> dict[str, Any]:
+        return {
+            name: control.values[stop]
+            for (name, control), stop in zip(self.controls.items(), stops, strict=True)
+        }
 
     def _still(self, *args: Any, **settings: Any) -> Still:
         with quietly(), np.errstate(all="ignore"):

@@ -1,5 +1,6 @@
 """Draw a panel's marks with matplotlib. `primitives.py` describes them to a browser."""
 
+import textwrap
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from matplotlib.image import AxesImage
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 
-from fomlab.display.frame import PLAIN, Frame
+from fomlab.display.frame import LETTER_WIDTH, PLAIN, Frame
 from fomlab.inputs import Array
 from fomlab.panels import style
 from fomlab.panels.mark import BAR_HEIGHT, Mark
@@ -39,7 +40,10 @@ def draw(ax: Axes, panel: Panel, frame: Frame) -> None:
     text_options: dict[str, Any] = PLAIN | {"transform": ax.transAxes, "va": "bottom"}
     ax.text(0.5, 1.03, panel.title, ha="center", size=11, **text_options)
     if panel.notes:  # at the bottom left, where neither a falling gap nor a rising one goes
-        notes = "\n".join(panel.notes)
+        inches = ax.bbox.width / ax.figure.dpi
+        letters = max(int(0.9 * inches / LETTER_WIDTH), 1)  # with a margin on each side
+        lines = "\n".join(panel.notes).splitlines()
+        notes = "\n".join(textwrap.fill(line, letters) for line in lines)
         ax.text(0.03, 0.04, notes, size=9, bbox=NOTE, zorder=9, **text_options)
 
 

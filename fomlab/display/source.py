@@ -61,7 +61,7 @@ def _import_opening(name: str, thing: Any) -> str:
 def _decorator(definition: ast.FunctionDef, theory: Theory) -> str:
     is_player = definition.args.args[0].arg == "n"  # a method takes a problem first
     decorator = "@fl.player" if is_player else "@fl.method"
-    if theory.flow:
+    if theory.flow and theory.flow.__name__ in dir(sys.modules["fomlab"]):  # if it is public
         decorator += f"(flow=fl.{theory.flow.__name__})"
     return decorator
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from fomlab.display import Json
 from fomlab.display.axis import Axis
-from fomlab.display.frame import Frame, panels_per_row
+from fomlab.display.frame import Frame, frames_around, panels_per_row
 from fomlab.display.pens import pen
 from fomlab.display.playback import playback
 from fomlab.display.primitives import primitives
@@ -24,10 +24,7 @@ LAYERS = {"image": 0, "line": 2, "guide": 2, "text": 3}  # matplotlib's. The res
 
 def describe(panels: Sequence[Panel], home: Sequence[Frame]) -> Json:
     """The panels, on axes that keep the limits of `home` for as long as the data fits."""
-    if len(home) == len(panels):
-        frames = list(map(Frame.around, panels, home))
-    else:
-        frames = list(map(Frame.around, panels))
+    frames = frames_around(panels, home)
     return {
         "panels": list(map(_panel, panels, frames)),
         "across": panels_per_row(len(panels)),

@@ -1,5 +1,6 @@
 """Results without controls: a figure of several panels, and a table of verdicts."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +22,12 @@ class Still:
     @legible
     def __repr__(self) -> str:
         return "\n".join(panel.summary(early_only=self.chaotic) for panel in self.panels)
+
+    def savefig(self, path: str | os.PathLike[str]) -> None:
+        """Save the picture. The file's ending gives the format: .png, .pdf or .svg."""
+        from fomlab.display.canvas import save  # here, so that matplotlib loads only on use
+
+        save(self.panels, path)
 
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         from fomlab.display.canvas import png  # here, so that matplotlib loads only on use
@@ -45,7 +52,8 @@ def show(*panels: Panel, chaotic: bool = False) -> Still:
     Returns
     -------
     Still
-        A notebook shows it as a picture, and a terminal as text.
+        A notebook shows it as a picture, and a terminal as text. Its `savefig(path)` writes it
+        as a PNG, PDF or SVG file.
 
     Examples
     --------

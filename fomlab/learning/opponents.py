@@ -15,6 +15,7 @@ from fomlab.geometry.simplex import EntropicSimplex
 from fomlab.inputs import Array, positive, vector, whole
 from fomlab.learning.honest import lets_be_honest
 from fomlab.learning.player import Play, Player, Plays, player, pure
+from fomlab.learning.replicators import slowing_replicator
 
 TIE = 1e-12  # of the payoffs' size: rounding must not choose between equally hostile actions
 
@@ -79,7 +80,7 @@ def random_player(n: int, G: float, seed: int = 0) -> Plays:
         yield Play(pure(n, rng.integers(n)))
 
 
-@player(rule=r"x_{t+1} &\propto x_t \odot e^{-\eta_t g_t}")
+@player(flow=slowing_replicator, rule=r"x_{t+1} &\propto x_t \odot e^{-\eta_t g_t}")
 def multiplicative_weights(n: int, G: float, step: float = 1.0) -> Plays:
     """Multiplicative weights, or Hedge: mirror descent with entropy. η = step/(G√t).
 

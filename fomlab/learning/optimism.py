@@ -15,6 +15,7 @@ from fomlab.geometry.pairs import Product
 from fomlab.geometry.simplex import EntropicSimplex
 from fomlab.inputs import Array, number, positive, whole
 from fomlab.learning.player import Play, Plays, player
+from fomlab.learning.replicators import mixing_replicator, replicator
 from fomlab.problems.games import MatrixGame
 
 
@@ -145,12 +146,7 @@ def romd_flow(problem: MatrixGame, step: float = 1.0) -> Field:
     def velocity(t: float, z: Array) -> Array:
         if t <= 0:
             return 0 * z
-        losses = problem.field(z)
-        x_mean = z[Z.x] @ losses[Z.x]
-        y_mean = z[Z.y] @ losses[Z.y]
-        mean_losses = np.repeat([x_mean, y_mean], [Z.X.n, Z.Y.n])
-        replicator = rate * z * (mean_losses - losses) / math.sqrt(t)
-        return replicator + (Z.center - z) / t
+        return rate * replicator(problem, z) / math.sqrt(t) + (Z.center - z) / t
 
     return velocity, Z.center, lambda z: z
 
@@ -198,9 +194,10 @@ def romd(n: int, G: float, step: float = 1.0, domain: Domain | None = None) -> P
 
 
 @player(
+    flow=mixing_replicator,
     rule=r"""u &\propto u' \odot e^{-\eta_t \ell_t} \\
         u' = (1 - \beta)\,u + \beta/n \\
-        x_{t+1} &\propto u' \odot e^{-\eta_{t+1} \ell_t}"""
+        x_{t+1} &\propto u' \odot e^{-\eta_{t+1} \ell_t}""",
 )
 def modified_omd(n: int, G: float, horizon: int) -> Plays:
     """Rakhlin and Sridharan's OMD, the baseline. It mixes by β = 1/horizon², forever.

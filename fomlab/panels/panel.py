@@ -1,6 +1,6 @@
 """A panel: one pair of axes, described as plain data. Drawing comes later."""
 
-import re
+import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Self
@@ -63,6 +63,7 @@ class Panel:
     xticks: tuple[str, ...] = field(default=(), init=False)  # words to stand at 0, 1, 2, …
     yticks: tuple[str, ...] = field(default=(), init=False)
     _looks: dict[str, style.Look] = field(default_factory=dict, init=False)
+    _flow_colors: dict[str, str] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         inputs.one_of("log", self.log, ["", "x", "y", "xy"])
@@ -90,7 +91,8 @@ class Panel:
             Its name in the legend.
         kind : str, optional
             One of "line", "steps" (a marker at every point), "dots", "bound" (dashed), "flow"
-            (thick and gray), "guide" (dotted), "wall" (thin and black) and "goal" (a cross).
+            (thick and pale), "guide" (dotted), "wall" (thin and black) and "goal" (a cross).
+            The first flow is gray, and one with another label gets another tint.
         like : str, optional
             Whose color to take: a method's name, an earlier label, or a code such as
             "#0072B2". By default, the label decides. The last four kinds keep their own color.
@@ -105,7 +107,9 @@ class Panel:
             This panel.
         """
         options = style.KINDS[inputs.one_of("kind", kind, style.KINDS)]
-        if "color" not in options:
+        if kind == "flow":
+            options = options | {"color": self._flow_color(like or label, bool(label))}
+        elif "color" not in options:
             look = self._look(like or label)
             options = {"color": look.color, "marker": look.marker} | options
         if time is not None and 2 in (np.ndim(x), np.ndim(y)):
@@ -338,6 +342,18 @@ class Panel:
         self.notes.append(words)
         return self
 
+    def savefig(self, path: str | os.PathLike[str]) -> None:
+        """Save the panel as a picture.
+
+        Parameters
+        ----------
+        path : str or Path
+            The file to write. Its ending gives the format: .png, .pdf or .svg.
+        """
+        from fomlab.display.canvas import save  # here, since that layer is built on this one
+
+        save([self], path)
+
     def time_last(self, time: ArrayLike | None, columns: Sequence[Any] = ()) -> Self:
         """Give the latest mark these times, or else those of a run that `columns` come from.
 
@@ -385,16 +401,15 @@ class Panel:
     def _look(self, name: str) -> style.Look:
         """The color and marker for this name, which stay the same throughout the panel."""
         if name not in self._looks:
-            self._looks[name] = self._new_look(name)
+            self._looks[name] = style.new_look(name, self._looks.values())
         return self._looks[name]
 
-    def _new_look(self, name: str) -> style.Look:
-        if re.fullmatch("#[0-9A-Fa-f]{6}", name):
-            return style.Look(name, "o")
-        if name in style.METHODS:
-            return style.METHODS[name]
-        taken = [look.color for look in self._looks.values()]
-        return min(style.OTHERS, key=lambda look: taken.count(look.color))
+    def _flow_color(self, name: str, is_in_legend: bool) -> str:
+        """The tint of the flow of this name. One that the legend does not name is gray."""
+        if is_in_legend and name not in self._flow_colors:
+            turn = len(self._flow_colors) % len(style.FLOW_COLORS)
+            self._flow_colors[name] = style.FLOW_COLORS[turn]
+        return self._flow_colors.get(name, style.GRAY)
 
     @legible
     def __repr__(self) -> str:

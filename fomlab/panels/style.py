@@ -1,5 +1,8 @@
-"""One look for each method, the same throughout the course."""
+"""One look for each method, and looks for whatever else shares a panel with it."""
 
+import re
+from collections.abc import Collection
+from itertools import product
 from typing import Any, NamedTuple
 
 
@@ -19,9 +22,12 @@ ORANGE = "#E69F00"
 RED = "#D55E00"
 PINK = "#CC79A7"
 
-# Two dark colors, since there are more methods than those, and three grays.
+# More colors, since there are more methods than those, and three grays.
 WINE = "#882255"
 INDIGO = "#332288"
+OLIVE = "#808000"
+BROWN = "#7A4A1C"
+VIOLET = "#9B4DEB"
 INK = "#222222"
 GRAY = "#9A9A9A"
 FAINT = "#D5DAE0"
@@ -38,8 +44,8 @@ METHODS = {
     "fista": Look(RED, "X"),
     "universal_axgd": Look(WINE, "*"),
     "heavy_ball": Look(RED, "h"),
-    "nesterov": Look(ORANGE, "^"),
-    "strong_axgd": Look(INDIGO, "D"),
+    "nesterov": Look(BROWN, ">"),
+    "strong_axgd": Look(VIOLET, "d"),
     "mirror_descent": Look(PINK, "v"),
     "mirror_implicit": Look(GREEN, "s"),
     "mirror_prox": Look(INDIGO, "D"),
@@ -81,7 +87,17 @@ OTHERS = [
     Look(ORANGE, ">"),
     Look(BLUE, "d"),
     Look(PINK, "8"),
+    Look(OLIVE, "s"),
+    Look(BROWN, "v"),
+    Look(VIOLET, "^"),
+    Look(INDIGO, "P"),
 ]
+
+# For a method whose own color is taken. The colors that the fewest methods own come first.
+SPARE_COLORS = [OLIVE, BROWN, VIOLET, INK, WINE, SKY, RED, PINK, GREEN, BLUE, ORANGE, INDIGO]
+
+# A panel's flows take these in turn: gray, sand, sea green, lilac, salmon, steel blue and lime.
+FLOW_COLORS = [GRAY, "#DDBB66", "#7CCBBE", "#C4A3E0", "#F2A08C", "#8FB4E3", "#B5D46A"]
 
 # matplotlib's options for each kind of line. With "markevery", only a few points get a marker.
 KINDS: dict[str, dict[str, Any]] = {
@@ -100,3 +116,22 @@ BAR: dict[str, Any] = {
     "alpha": 0.55,
     "linewidth": 8,
 }  # the width is for its entry in the legend
+
+
+def new_look(name: str, taken: Collection[Look]) -> Look:
+    """A look for this name that differs from those that a panel has given out already.
+
+    It has a color of its own while any are left, and after that a marker of its own.
+    """
+    if re.fullmatch("#[0-9A-Fa-f]{6}", name):
+        return Look(name, "o")
+    if name in METHODS:
+        own = METHODS[name]
+        wanted = [own, *(Look(color, own.marker) for color in SPARE_COLORS)]
+    else:
+        wanted = list(OTHERS)
+    markers = [look.marker for look in OTHERS]
+    wanted += [Look(color, marker) for marker, color in product(markers, SPARE_COLORS)]
+    unused = [look for look in wanted if look not in taken]
+    colors = [look.color for look in taken]
+    return min(unused or wanted, key=lambda look: colors.count(look.color))

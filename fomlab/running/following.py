@@ -37,8 +37,13 @@ def follow(flow: Flow | Method, until: float, *, samples: int = 400) -> Trace:
     """
     flow = as_flow(flow)
     samples = inputs.whole("samples", samples)
-    numbers = np.arange(1, samples + 1)
-    times = inputs.positive("until", until) * numbers / samples
+    times = inputs.positive("until", until) * np.arange(1, samples + 1) / samples
+    return follow_at(flow, times)
+
+
+def follow_at(flow: Flow, times: Array) -> Trace:
+    """The flow's trace, with a record at each of these positive and increasing times."""
+    samples = len(times)
     problem = flow.problem
     points = flow.points(times)
 
@@ -64,7 +69,7 @@ def follow(flow: Flow | Method, until: float, *, samples: int = 400) -> Trace:
     return Trace(
         name=flow.name,
         problem=problem,
-        steps=numbers,
+        steps=np.arange(1, samples + 1),
         time=times,
         calls=None,
         last=Curve(gaps, bound, problem.unpack(points[-1]), problem.unpack(points)),

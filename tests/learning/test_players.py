@@ -197,6 +197,41 @@ def test_self_play_approaches_its_flow_as_the_step_shrinks(player, flow, power):
     assert errors[0] / errors[1] == pytest.approx(4, rel=0.2)
 
 
+def order(sizes, errors):
+    return np.polyfit(np.log(sizes), np.log(errors), 1)[0]
+
+
+def distance_from(flow, row, rounds):
+    exact = np.hstack(fl.follow(flow, rounds, samples=rounds).last.path)
+    return np.abs(walk(flow.problem, row, row, rounds) - exact).max()
+
+
+@pytest.mark.parametrize("game", [LOPSIDED, SMALL])
+def test_multiplicative_weights_approaches_its_flow_at_order_1(game):
+    flow, sizes = fl.multiplicative_weights.theory.flow, [0.1, 0.05, 0.025]
+    errors = [
+        distance_from(flow(game, h), fl.multiplicative_weights(h), round(4 / h**2))
+        for h in sizes
+    ]
+    assert order(sizes, errors) == pytest.approx(1, abs=0.15)
+
+
+@pytest.mark.parametrize("game", [LOPSIDED, SMALL])
+def test_modified_omd_approaches_its_flow_at_order_1(game):
+    """It has no step. To take h times its steps, it is told of G/h, and mixes h times less."""
+
+    @fl.player
+    def slowed(n, G, h):
+        yield from fl.modified_omd(round(10 / h**0.5)).start(n, G / h)
+
+    flow, sizes, errors = fl.modified_omd.theory.flow(game, 10), [1, 1 / 4, 1 / 16], []
+    for h in sizes:
+        rounds = round(200 / h)
+        exact = np.hstack(fl.follow(flow, 200, samples=rounds).last.path)
+        errors.append(np.abs(walk(game, slowed(h), slowed(h), rounds) - exact).max())
+    assert order(sizes, errors) == pytest.approx(1, abs=0.15)
+
+
 def test_modified_omd_follows_its_rule_and_stalls_past_its_horizon():
     losses, moves = (
         np.random.default_rng(0).uniform(-1, 1, (600, 3)),

@@ -1,0 +1,1 @@
+"""`compare`: any methods beside their flows, in one live figure."""

@@ -1,0 +1,143 @@
+"""An outcome as panels, on axes that are chosen once and then hold still."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fomlab.comparing.flows import packed_path
+from fomlab.comparing.outcome import Outcome
+from fomlab.comparing.race import Race
+from fomlab.geometry.domain import Domain
+from fomlab.geometry.simplex import Simplex
+from fomlab.inputs import Array
+from fomlab.panels.charts import gaps, paths
+from fomlab.panels.panel import Limits, Panel
+from fomlab.problems.convex_concave import ConvexConcave
+from fomlab.problems.problem import Problem
+from fomlab.running.trace import Trace
+
+FIRST_TIME = 0.5  # in default steps: where the clock's axis begins
+RUNAWAY = 3  # a path that goes this many times as far as the flows may leave the view
+DEEPEST = 1e-10  # a log axis ends this far below the start's gap, at most
+HIGHEST = 100  # and this far above it, however large a bound is
+
+
+class Drawing:
+    """It takes its limits from the opening outcome, so a run that blows up leaves the view."""
+
+    def __init__(self, race: Race, opening: Outcome, averaged: Outcome) -> None:
+        self.problem = race.problem
+        self.xlabel = "time t" if race.has_true_time else "time, in default steps"
+        self.xlim = FIRST_TIME * race.until / race.length, race.until
+        self.gap_limits = _gap_limits(self.problem, opening, averaged)
+        self.has_paths = _fits_a_plane(self.problem)
+        self.has_distances = bool(opening.distances) and not self.has_paths
+        if self.has_paths:
+            scene = paths(*_worth_holding(opening))
+            self.view = scene.xlim, scene.ylim
+        if self.has_distances:
+            self.distance_limits = _distance_limits(opening)
+
+    def panels(self, outcome: Outcome) -> list[Panel]:
+        panels = []
+        if not (outcome.runs or outcome.flows):
+            panels.append(Panel("Gaps"))
+        elif self.has_paths:
+            panels += [self._paths(outcome), self._gaps(outcome)]
+        elif self.has_distances:
+            panels += [self._distances(outcome), self._gaps(outcome)]
+        else:
+            panels.append(self._gaps(outcome))
+        for words in outcome.notes:
+            panels[-1].note(words)
+        return panels
+
+    def _paths(self, outcome: Outcome) -> Panel:
+        is_one_side = isinstance(self.problem, ConvexConcave) and self.problem.domain.X.n == 3
+        title = "Paths of the first player" if is_one_side else "Paths"
+        xlim, ylim = self.view
+        panel = paths(outcome.flows | outcome.runs, title=title, xlim=xlim, ylim=ylim)
+        panel.notes.clear()  # the other panel tells who diverged
+        return panel
+
+    def _gaps(self, outcome: Outcome) -> Panel:
+        is_gap = self.problem.measure != "f(x)"
+        panel = gaps(
+            outcome.flows | outcome.runs,
+            x="time",
+            title="Gaps" if is_gap else "Values",
+            xlim=self.xlim,
+            ylim=self.gap_limits,
+        )
+        panel.xlabel = self.xlabel
+        return panel
+
+    def _distances(self, outcome: Outcome) -> Panel:
+        panel = Panel("Distance from the flow", self.xlabel, log="xy", xlim=self.xlim)
+        panel.ylim = self.distance_limits
+        names = [trace.name for trace in outcome.runs.values()]
+        for label, distances in outcome.distances.items():
+            trace = outcome.runs[label]
+            like = trace.name if names.count(trace.name) == 1 else label  # as `gaps` does
+            panel.line(trace.time, distances, label, like=like, time=trace.time)
+        return panel
+
+
+def _fits_a_plane(problem: Problem) -> bool:
+    """Whether `paths` shows whole points, or in a game of three actions one player's."""
+    if not isinstance(problem, ConvexConcave):
+        return _dimension(problem.domain) == 2
+    X, Y = problem.domain.X, problem.domain.Y
+    if isinstance(X, Simplex) and X.n == 3:
+        return True
+    return _dimension(X) == _dimension(Y) == 1
+
+
+def _dimension(domain: Domain) -> int:
+    return domain.n - 1 if isinstance(domain, Simplex) else domain.n
+
+
+def _worth_holding(opening: Outcome) -> list[Trace]:
+    """The flows, and the runs that stay near them."""
+    flows = list(opening.flows.values())
+    limit = RUNAWAY * max(map(_reach, flows), default=math.inf)
+    return flows + [trace for trace in opening.runs.values() if _reach(trace) <= limit]
+
+
+def _reach(trace: Trace) -> float:
+    """How far the trace gets from its start."""
+    start = trace.problem.pack(trace.problem.start)
+    return float(np.linalg.norm(packed_path(trace) - start, axis=1).max(initial=0))
+
+
+def _gap_limits(problem: Problem, opening: Outcome, averaged: Outcome) -> Limits:
+    traces = [*opening.runs.values(), *opening.flows.values(), *averaged.runs.values()]
+    start = max(trace.problem.gap(trace.problem.start) for trace in traces)
+    values = _finite([[start], *(trace.last.gap for trace in traces)])
+    if problem.measure == "f(x)":
+        lowest = float(values.min())
+        fall = (start - lowest) or abs(start) or 1.0
+        return lowest - 0.05 * fall, start + 0.25 * fall  # with room to see a run turn upward
+    size = start if 0 < start < math.inf else float(values.max(initial=0)) or 1.0
+    bounds = _finite(each.last.bound for each in traces if each.last.bound is not None)
+    high = min(bounds.max(initial=3 * size), HIGHEST * size)
+    low = max(values.min(initial=size / 100), DEEPEST * size)
+    return _whole_decades(low, high)
+
+
+def _distance_limits(opening: Outcome) -> Limits:
+    """The shortest step comes ten times as near as the default, or a hundred at order 2."""
+    size = max(map(_reach, opening.flows.values())) or 1.0
+    farthest = _finite(opening.distances.values()).max(initial=0)
+    return _whole_decades(min(farthest or size, size) / 1e4, 3 * size)
+
+
+def _finite(arrays: Iterable[ArrayLike]) -> Array:
+    values = np.concatenate([[], *arrays])
+    return values[np.isfinite(values)]
+
+
+def _whole_decades(low: float, high: float) -> Limits:
+    return 10.0 ** math.floor(math.log10(low)), 10.0 ** math.ceil(math.log10(high))
