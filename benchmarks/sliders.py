@@ -13,12 +13,24 @@ from playwright.sync_api import Locator
 from tools.browser import Lab, open_lab
 
 PAUSE = 250  # milliseconds before each press, as from a learner who looks at each picture
+IN_VIEW = 2000  # milliseconds for which a figure is on the screen before it is touched
+INSTANT = 33  # milliseconds: two frames of the screen
+# It counts the frames of one second in which the picture changed. It watches the whole stage,
+# since a new state replaces the panels.
 FRAME_RATE = """figure => new Promise(resolve => {
-    let frames = 0;
-    new MutationObserver(() => frames++).observe(
-        figure.querySelector('.fomlab-panel svg svg'), {childList: true});
+    let [frames, changed] = [0, false];
+    const stage = figure.querySelector('.fomlab-stage');
+    const watcher = new MutationObserver(() => { changed = true; });
+    watcher.observe(stage, {childList: true, subtree: true});
+    const end = performance.now() + 1000;
+    function count() {
+        frames += changed;
+        changed = false;
+        if (performance.now() < end) requestAnimationFrame(count);
+        else resolve(frames);
+    }
     figure.querySelector('.fomlab-play').click();
-    setTimeout(() => resolve(frames), 1000);
+    requestAnimationFrame(count);
 })"""
 
 

@@ -70,7 +70,9 @@ def things():
         (fl.sweep(lambda k: k, k=[1]), "grid failures select array mean"),
         (fl.running.sweeps.Failure({}, ""), "settings error traceback"),
         (fl.check("heun", ...), "passed remark"),
-        (fl.Panel(), f"title xlabel ylabel log xlim ylim equal bare {MARKS}"),
+        (fl.Panel(), f"title xlabel ylabel log xlim ylim equal bare {MARKS} savefig"),
+        (fl.show(fl.Panel()), "savefig"),
+        (fl.compare(bowl, fl.gd), "savefig"),
     ]  # fmt: skip
 
 
@@ -93,7 +95,8 @@ def interface(folder):
     for thing, names in things():
         members = {name: getattr(thing, name) for name in names.split()}
         fields = [name for name, member in members.items() if not callable(member)]
-        yield f"{type(thing).__name__}: {' '.join(fields)}"
+        if fields:
+            yield f"{type(thing).__name__}: {' '.join(fields)}"
         for name in [name for name in members if name not in fields]:
             yield f"{type(thing).__name__}.{name}{signature(members[name])}"
     yield from (f"fl.check({name!r}, ...)" for name in sorted(JUDGES))

@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+import nbformat
 from playwright.sync_api import Locator, Page, sync_playwright
 
 from fomlab.course.copies import copy_lessons
+from tools.cells import has_live_figure
 from tools.server import OPTIONS as OPTIONS
-from tools.server import running_server
+from tools.server import running_server, write_settings
 
 FLAGS = [
     "--disable-gpu",
@@ -66,6 +68,23 @@ WebSocket.prototype.send = function (data) {
     else send.call(this, data);
 };"""
 
+# Scrolls a figure to the top of the screen, below any header. It returns by how many pixels the
+# controls, the panels on show and Play then reach beyond the screen's edges.
+OVERHANG = """async figure => {
+    const frames = () => new Promise(done => setTimeout(() => requestAnimationFrame(done), 50));
+    await frames();
+    const scroller = figure.closest('.jp-WindowedPanel-outer');
+    const header = document.querySelector('.mobile-header')?.clientHeight ?? 0;
+    const screen = scroller?.getBoundingClientRect()
+        ?? new DOMRect(0, header, innerWidth, innerHeight - header);
+    (scroller ?? window).scrollBy(0, figure.getBoundingClientRect().top - screen.top);
+    await frames();
+    const parts = figure.querySelectorAll('input, button, .widget-slider, .fomlab-panel');
+    const boxes = [...parts].map(part => part.getBoundingClientRect()).filter(box => box.width);
+    return Math.max(...boxes.flatMap(box => [
+        screen.top - box.top, box.bottom - screen.bottom, box.right - screen.right]));
+}"""
+
 
 def chromium() -> str | None:
     """The browser on PATH, if there is one."""
@@ -90,6 +109,19 @@ def lap(figure: Locator, move: Callable[[], None]) -> float | None:
     figure.evaluate(STOPWATCH)
     move()
     return figure.page.evaluate("window.lap")
+
+
+def overhang(figure: Locator) -> int:
+    """The pixels by which a figure does not fit the screen. It is 0 or less if it fits."""
+    return round(figure.evaluate(OVERHANG))
+
+
+def panels_on_show(figure: Locator) -> dict[int, str]:
+    """The drawing of each panel that is not behind a tab, by its position."""
+    drawings = figure.locator(".fomlab-panel").evaluate_all(
+        "panels => panels.map(panel => panel.hidden ? '' : panel.innerHTML)"
+    )
+    return {position: drawing for position, drawing in enumerate(drawings) if drawing}
 
 
 def _slides_to_far_end(handle: Locator) -> list[Callable[[], None]]:
@@ -137,7 +169,8 @@ class Lab:
         self.open(lesson)
         self.command("notebook:run-all-cells")
         self.page.wait_for_function(ALL_RAN)
-        expected = (self.folder / lesson).read_text(encoding="utf-8").count("@fl.explore(")
+        cells = nbformat.read(self.folder / lesson, as_version=4).cells
+        expected = sum(c.cell_type == "code" and has_live_figure(c.source) for c in cells)
         figures = self.page.locator(".fomlab-figure")
         figures.nth(expected - 1).wait_for(state="attached")
         return figures.all()
@@ -193,17 +226,22 @@ class Lab:
 
 @contextmanager
 def open_lab(
-    command: Sequence[str] = ("fomlab", "lab"), theme: str = "Light", **variables: str
+    command: Sequence[str] = ("fomlab", "lab"),
+    theme: str = "Light",
+    subshells: bool = True,
+    **variables: str,
 ) -> Iterator[Lab]:
     """Start a server on new copies of the lessons, and a browser.
 
+    Without `subshells`, a widget's messages wait in line with the cells, as on ipykernel 6.
     The keywords in `variables` are added to the server's environment.
     """
     with tempfile.TemporaryDirectory() as temporary, sync_playwright() as playwright:
         home = Path(temporary)
         lessons = home / "fomlab-lessons"
         copy_lessons(lessons)
-        with running_server(command, home, lessons, theme, variables) as address:
+        write_settings(home, theme, subshells)
+        with running_server(command, home, lessons, variables) as address:
             browser = playwright.chromium.launch(executable_path=chromium(), args=FLAGS)
             page = browser.new_page(viewport={"width": 1100, "height": 900})
             page.add_init_script(DELAY)

@@ -30,17 +30,20 @@ class Address(NamedTuple):
     token: str
 
 
-def _write_settings(folder: Path, theme: str) -> None:
+def write_settings(home: Path, theme: str, subshells: bool) -> None:
+    """Write JupyterLab's settings for a server that will run in `home`."""
     settings = {
         "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
         "apputils-extension/themes": {"theme": f"JupyterLab {theme}"},
     }
+    if not subshells:
+        settings["apputils-extension/kernels-settings"] = {"commsOverSubshells": "disabled"}
     # Before 4.5, JupyterLab hid off-screen cells, where no script could reach them.
     major, minor = version("jupyterlab").split(".")[:2]
     if (int(major), int(minor)) < (4, 5):
         settings["notebook-extension/tracker"] = {"windowingMode": "none"}
     for plugin, choices in settings.items():
-        file = folder / f"@jupyterlab/{plugin}.jupyterlab-settings"
+        file = home / f"settings/@jupyterlab/{plugin}.jupyterlab-settings"
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(json.dumps(choices))
 
@@ -58,10 +61,9 @@ def _wait_for_address(server: subprocess.Popen[bytes], log: Path) -> Address:
 
 @contextmanager
 def running_server(
-    command: Sequence[str], home: Path, lessons: Path, theme: str, variables: Mapping[str, str]
+    command: Sequence[str], home: Path, lessons: Path, variables: Mapping[str, str]
 ) -> Iterator[Address]:
     """Run `python -m COMMAND` on the folder `lessons`. Its settings and log go in `home`."""
-    _write_settings(home / "settings", theme)
     environment = {
         **os.environ,
         "JUPYTERLAB_SETTINGS_DIR": str(home / "settings"),

@@ -15,11 +15,13 @@ from fomlab.inputs import Array
 from fomlab.panels.charts import gaps, paths
 from fomlab.panels.panel import Limits, Panel
 from fomlab.problems.convex_concave import ConvexConcave
+from fomlab.problems.games import MatrixGame
 from fomlab.problems.problem import Problem
 from fomlab.running.trace import Trace
 
 FIRST_TIME = 0.5  # in default steps: where the clock's axis begins
 RUNAWAY = 3  # a path that goes this many times as far as the flows may leave the view
+SHARES = (-0.04, 1.04)  # from 0 to 1, with a margin
 DEEPEST = 1e-10  # a log axis ends this far below the start's gap, at most
 HIGHEST = 100  # and this far above it, however large a bound is
 
@@ -35,8 +37,7 @@ class Drawing:
         self.has_paths = _fits_a_plane(self.problem)
         self.has_distances = bool(opening.distances) and not self.has_paths
         if self.has_paths:
-            scene = paths(*_worth_holding(opening))
-            self.view = scene.xlim, scene.ylim
+            self.view = _view(self.problem, opening)
         if self.has_distances:
             self.distance_limits = _distance_limits(opening)
 
@@ -99,11 +100,14 @@ def _dimension(domain: Domain) -> int:
     return domain.n - 1 if isinstance(domain, Simplex) else domain.n
 
 
-def _worth_holding(opening: Outcome) -> list[Trace]:
-    """The flows, and the runs that stay near them."""
+def _view(problem: Problem, opening: Outcome) -> tuple[Limits | None, Limits | None]:
+    """A view of the flows and of the runs that stay near them, or of a whole 2 × 2 game."""
+    if isinstance(problem, MatrixGame) and problem.payoffs.shape == (2, 2):
+        return SHARES, SHARES
     flows = list(opening.flows.values())
     limit = RUNAWAY * max(map(_reach, flows), default=math.inf)
-    return flows + [trace for trace in opening.runs.values() if _reach(trace) <= limit]
+    scene = paths(*flows, *(run for run in opening.runs.values() if _reach(run) <= limit))
+    return scene.xlim, scene.ylim
 
 
 def _reach(trace: Trace) -> float:
@@ -122,7 +126,7 @@ def _gap_limits(problem: Problem, opening: Outcome, averaged: Outcome) -> Limits
         return lowest - 0.05 * fall, start + 0.25 * fall  # with room to see a run turn upward
     size = start if 0 < start < math.inf else float(values.max(initial=0)) or 1.0
     bounds = _finite(each.last.bound for each in traces if each.last.bound is not None)
-    high = min(bounds.max(initial=3 * size), HIGHEST * size)
+    high = min(bounds.max(initial=10 * size), HIGHEST * size)
     low = max(values.min(initial=size / 100), DEEPEST * size)
     return _whole_decades(low, high)
 

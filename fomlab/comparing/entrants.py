@@ -13,7 +13,7 @@ import numpy as np
 
 from fomlab.comparing.self_play import self_play
 from fomlab.comparing.steps import Scaling, scaling
-from fomlab.dynamics.flow import Flow
+from fomlab.dynamics.flow import Flow, require
 from fomlab.dynamics.method import Method
 from fomlab.dynamics.regret import cfr_plus
 from fomlab.dynamics.universal import universal_axgd
@@ -50,7 +50,7 @@ class Entrant:
 
         A player counts rounds whatever its step, so a round of shorter steps counts for less.
         """
-        return step if self.is_player and "step" in self.method.settings else 1.0
+        return step if self.is_player and self.scaling.acts else 1.0
 
     def feels(self, noise: float) -> bool:
         """Whether noise of this variance changes the method's first points."""
@@ -139,14 +139,15 @@ def _not_a_method(function: Any, result: object) -> str:
     return f"{name} is no method. Put @fl.method or @fl.player above a generator of your own."
 
 
-def _needed_settings(function: Any, problem: Problem) -> dict[str, float]:
+def _needed_settings(function: Any, problem: Any) -> dict[str, float]:
     """Values for what three of our methods need, so that they can be passed bare."""
     if function is modified_omd:
         return {"horizon": ROUNDS}
     if function is cfr_plus and isinstance(problem, Game):
         # Its flow has no direction at zero regret. With this much, a step is about 1/L long.
         return {"prior": _one_digit(problem.norm)}
-    if function is universal_axgd and isinstance(problem, Objective):
+    if function is universal_axgd:
+        require("universal_axgd", problem, Objective)
         slope = np.linalg.norm(problem.exact_gradient(problem.start))
         size = np.linalg.norm(problem.start) or 1.0
         return {"tol": _one_digit(TOLERANCE * float(slope * size))}

@@ -54,8 +54,11 @@ def compare(problem: Problem, *methods: Callable[..., Any]) -> LiveFigure:
     --------
     >>> figure = fl.compare(fl.quadratic(), fl.gd, fl.axgd)
     >>> paths, gaps = figure(step=3)
-    >>> gaps.notes
-    ['gd diverged at step 21', 'axgd diverged at step 7']
+    >>> print(gaps)  # doctest: +ELLIPSIS
+    Gaps
+      gd diverged at step 22
+      axgd diverged at step 5
+      ...
     """
     with quietly(), np.errstate(all="ignore"):
         race = Race(problem, entrants(problem, methods))

@@ -85,7 +85,8 @@ class Race:
         until = lane.until / lane.entrant.clock_speed(step)
         method = _ending_at(lane.entrant.at(step, noise), until)
         most_steps = round(self.length / SHORTEST_STEP)
-        marks = _marks(min(math.ceil(self.length / step), most_steps), most_steps, self.records)
+        expected = math.ceil(self.length / step) if lane.entrant.scaling.acts else self.length
+        marks = _marks(min(expected, most_steps), most_steps, self.records)
         trace = run(method, most_steps, q=() if q is None else q, record=marks, path=True)
         curve = trace.last if q is None else trace.average[q]
         return replace(trace, last=curve, average={})

@@ -30,21 +30,24 @@ class Scaling(NamedTuple):
 
     times: given a factor, the method with its step multiplied by that.
     remark: what to tell the reader who moves the control, if it does less than they expect.
+    acts: False if the control leaves the method alone.
     """
 
     times: Callable[[float], Method]
     remark: str = ""
+    acts: bool = True
 
 
 def scaling(method: Method) -> Scaling:
     """The way to multiply this method's step."""
     if "step" not in method.settings:
-        return Scaling(lambda _: method, "has no step to set")
+        return Scaling(lambda _: method, "has no step to set", acts=False)
     if scaled_schedule(method):
         return Scaling(partial(_with_schedule_times, method))
     step = method.settings["step"] or default_step(method)
     if step is None:
-        return Scaling(lambda _: method, "keeps its own steps, unless it is given a step=")
+        remark = "keeps its own steps, unless it is given a step="
+        return Scaling(lambda _: method, remark, acts=False)
     remark = "searches for its step: only its first try is set" if searches(method) else ""
     return Scaling(lambda factor: method.with_step(factor * step), remark)
 

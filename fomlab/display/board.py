@@ -12,6 +12,16 @@ from traitlets import Int, List, Unicode
 from fomlab.display.controls import Control
 
 SCRIPTS = Path(__file__).with_name("script")
+# These need no kernel, so the site uses them too.
+DRAWING_SCRIPTS = [
+    "draw.js",
+    "pointing.js",
+    "playing.js",
+    "fitting.js",
+    "download.js",
+    "picture.js",
+    "states.js",
+]
 
 
 def script(*names: str | Path) -> str:
@@ -30,9 +40,7 @@ class Shortcut(NamedTuple):
 class Picture(AnyWidget):
     """It draws the states. It also has a trait `stop0`, `stop1`, … for each control."""
 
-    _esm = script(
-        "draw.js", "pointing.js", "playing.js", "picture.js", "states.js", "widget.js"
-    )
+    _esm = script(*DRAWING_SCRIPTS, "asking.js", "widget.js")
     _css = script("figure.css")
     controls: Any = List().tag(sync=True)
     presets: Any = List().tag(sync=True)  # the stops of each button
@@ -70,6 +78,7 @@ class Board:
         self.buttons = [self._button(Shortcut("Reset", home), icon="undo")]
         self.buttons += [self._button(preset) for preset in presets]
         rows = [widgets.Box(list(self.inputs.values())), widgets.Box(self.buttons)]
+        rows[1].add_class("fomlab-presets")
         self.widget = widgets.VBox([*rows, self.picture]).add_class("fomlab-figure")
         self.parts = [*links, *self.inputs.values(), *self.buttons, *rows, self.picture]
 

@@ -1,12 +1,14 @@
 """Keep what a figure's function prints out of the notebook, to show it with the figure."""
 
 import io
+import sys
+import threading
 import traceback
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TextIO
 
 from IPython.core.getipython import get_ipython
 
@@ -21,20 +23,37 @@ class Output:
     error: str = ""
 
 
+class _Diversion:
+    """It stands for sys.stdout or sys.stderr, and keeps what one thread writes to it.
+
+    Other threads go on printing where they did. So does whoever still holds it afterward.
+    """
+
+    def __init__(self, original: TextIO, kept: io.StringIO) -> None:
+        self._original = original
+        self._kept = kept
+        self._thread = threading.current_thread()
+
+    def __getattr__(self, name: str) -> Any:
+        is_ours = threading.current_thread() is self._thread and not self._kept.closed
+        return getattr(self._kept if is_ours else self._original, name)
+
+
 @contextmanager
 def captured_output(catch: bool = True) -> Iterator[Output]:
-    """Capture a block's prints and warnings. The `Output` is filled in when the block ends.
+    """Capture this thread's prints and warnings. The `Output` is filled in at the end.
 
     With `catch`, the block's error and whatever it passes to `display` are captured too.
     Without it, an error is raised as usual, after what the block had printed.
     """
     output = Output()
     stream = io.StringIO()
+    warned: list[str] = []
     try:
         with (
-            redirect_stdout(stream),
-            redirect_stderr(stream),
-            warnings.catch_warnings(record=True) as warned,
+            redirect_stdout(_Diversion(sys.stdout, stream)),
+            redirect_stderr(_Diversion(sys.stderr, stream)),
+            _warnings_into(warned),
             _displays_as_prints(enabled=catch),
         ):
             yield output
@@ -43,9 +62,28 @@ def captured_output(catch: bool = True) -> Iterator[Output]:
             print(stream.getvalue(), end="")
             raise
         output.error = "".join(traceback.format_exception_only(error)).strip()
-    lines = [f"{warning.category.__name__}: {warning.message}\n" for warning in warned]
-    text = stream.getvalue() + "".join(dict.fromkeys(lines))  # each warning only once
+    finally:
+        printed = stream.getvalue()
+        stream.close()
+    text = printed + "".join(dict.fromkeys(warned))  # each warning only once
     output.printed = _shortened(text.rstrip())
+
+
+@contextmanager
+def _warnings_into(lines: list[str]) -> Iterator[None]:
+    """Add a line for each of this thread's warnings, and show the others' as usual."""
+    thread = threading.current_thread()
+    show_as_usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        if threading.current_thread() is thread:
+            lines.append(f"{category.__name__}: {message}\n")
+        else:
+            show_as_usual(message, category, *place, **more)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

@@ -5,12 +5,14 @@ The browser sends two kinds of request, in which stops are a list with one for e
 - {"go": stops} asks to move the controls.
 - {"now": stops or None, "ahead": [stops, ...], "seen": serial or None} asks for the state to
   show now, and for those that may be wanted next. Each state that is sent has a serial number,
-  and "seen" is that of the latest to arrive.
+  and "seen" is that of the latest to arrive. The kernel says "answered" once it has sent the
+  state for now, and only then does the browser send its next request.
 """
 
 from collections import deque
 from collections.abc import Callable, Sequence
 from functools import partial
+from time import perf_counter
 from typing import NamedTuple
 
 from fomlab.display import Json
@@ -20,7 +22,9 @@ from fomlab.display.timing import Stopwatch
 from fomlab.display.worker import WORKER
 
 QUICK = 0.3  # seconds. A slower job, done ahead of time, would hold up the learner's next move
-REMEMBERED = 100  # of the states sent. A request asks for at most 21
+BUDGET = 4.0  # seconds of work ahead for one request, since a hub's cores are shared
+REMEMBERED = 400  # of the states sent. A request asks for at most 200
+ANSWERED = "answered"
 
 
 class Sent(NamedTuple):
@@ -41,6 +45,7 @@ class Messenger:
         self.state_at = state_at
         self.stopwatch = stopwatch
         self.serial = 0
+        self.seconds_ahead = 0.0  # spent since the latest request
         self.sent: deque[Sent] = deque(maxlen=REMEMBERED)
         board.picture.on_msg(self._receive)
 
@@ -49,7 +54,7 @@ class Messenger:
             self.board.go(request["go"])
             return
         seen = request["seen"]
-        now = partial(self.send, request["now"], seen)
+        now = partial(self._answer, request["now"], seen)
         ahead = [partial(self._send_if_quick, stops, seen) for stops in request["ahead"]]
         WORKER.ask(self, now, ahead)
 
@@ -65,9 +70,18 @@ class Messenger:
         self.sent.append(Sent(self.serial, epoch, key_of(stops)))
         picture.send(encode(state | {"epoch": picture.epoch, "serial": self.serial}))
 
-    def _send_if_quick(self, stops: Sequence[int], seen: int | None) -> None:
-        if self.stopwatch.seconds <= QUICK:
+    def _answer(self, stops: Sequence[int] | None, seen: int | None) -> None:
+        self.seconds_ahead = 0.0
+        try:
             self.send(stops, seen)
+        finally:
+            self.board.picture.send(ANSWERED)
+
+    def _send_if_quick(self, stops: Sequence[int], seen: int | None) -> None:
+        if self.stopwatch.seconds <= QUICK and self.seconds_ahead < BUDGET:
+            start = perf_counter()
+            self.send(stops, seen)
+            self.seconds_ahead += perf_counter() - start
 
     def _is_on_its_way(self, stops: Sequence[int], seen: int | None) -> bool:
         """Whether this state was sent, but had yet to arrive when the browser asked."""

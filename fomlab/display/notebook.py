@@ -23,7 +23,7 @@ _open_boards: WeakKeyDictionary[Board, Origin] = WeakKeyDictionary()
 def track(board: Board, shell: Any) -> None:
     """Follow a figure that the running cell has just made, in this IPython shell."""
     _register_hooks(shell)
-    WORKER.use_current_loop()
+    WORKER.attach(shell)
     request = getattr(shell, "parent_header", {})
     _open_boards[board] = Origin(request.get("metadata", {}).get("cellId"))
 
@@ -41,7 +41,6 @@ def _register_hooks(shell: Any) -> None:
 
 
 def _before_cell(info: Any) -> None:
-    WORKER.ahead = []  # their states would be stale once the cell has run
     cell_id = getattr(info, "cell_id", None)
     for board, origin in list(_open_boards.items()):
         origin.is_latest_cell = False

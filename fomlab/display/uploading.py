@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from anywidget import AnyWidget
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 from traitlets import Dict, Int
 
@@ -48,7 +49,7 @@ def upload(function: Callable[[Path], Any]) -> "Upload":
     ...     return fl.solve(fl.read_game(path))
     Run this cell to get an upload button.
     """
-    WORKER.use_current_loop()
+    WORKER.attach(get_ipython())
     button = Upload(function)
     display(button)
     return button

@@ -96,8 +96,19 @@ OTHERS = [
 # For a method whose own color is taken. The colors that the fewest methods own come first.
 SPARE_COLORS = [OLIVE, BROWN, VIOLET, INK, WINE, SKY, RED, PINK, GREEN, BLUE, ORANGE, INDIGO]
 
-# A panel's flows take these in turn: gray, sand, sea green, lilac, salmon, steel blue and lime.
-FLOW_COLORS = [GRAY, "#DDBB66", "#7CCBBE", "#C4A3E0", "#F2A08C", "#8FB4E3", "#B5D46A"]
+# A panel's flows take these tints in turn. There is one for each of the flows of a game.
+FLOW_COLORS = [
+    GRAY,
+    "#DDBB66",  # sand
+    "#7CCBBE",  # sea green
+    "#C4A3E0",  # lilac
+    "#F2A08C",  # salmon
+    "#8FB4E3",  # steel blue
+    "#B5D46A",  # lime
+    "#F29FD2",  # rose
+    "#A98467",  # taupe
+    "#56607A",  # slate
+]
 
 # matplotlib's options for each kind of line. With "markevery", only a few points get a marker.
 KINDS: dict[str, dict[str, Any]] = {

@@ -3,16 +3,18 @@
 import re
 from itertools import pairwise
 
+from tools.cells import run_cell
+
 
 def code_of(cells):
     return [cell.source for cell in cells if cell.cell_type == "code"]
 
 
 def run_cells(cells):
-    """The names that the cells leave behind."""
+    """The names that the cells leave behind, with each cell's value as _1, _2, and so on."""
     names = {}
-    for code in code_of(cells):
-        exec(code, names)
+    for number, code in enumerate(code_of(cells), 1):
+        names[f"_{number}"] = run_cell(code, names)
     return names
 
 

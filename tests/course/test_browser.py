@@ -8,6 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from fomlab.course.copies import lessons_folder
+from tools.browser import overhang, panels_on_show
 
 
 def test_the_server_opens_on_the_first_lesson_and_wants_its_token(lab):
@@ -19,12 +20,18 @@ def test_the_server_opens_on_the_first_lesson_and_wants_its_token(lab):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "lesson", sorted(p.name for p in lessons_folder().glob("[0-9]*.ipynb"))
+    "lesson", [*sorted(p.name for p in lessons_folder().glob("[0-9]*.ipynb")), "atlas.ipynb"]
 )
-def test_every_control_changes_its_picture(lab, lesson):
-    for figure in lab.run(lesson):
+def test_every_control_changes_its_picture_and_both_fit_a_laptop(lab, lesson):
+    lab.page.set_viewport_size({"width": 1366, "height": 700})
+    figures = lab.run(lesson)
+    lab.page.evaluate("window.jupyterapp.shell.expandLeft()")  # as JupyterLab opens
+    for figure in figures:
         for control in lab.controls(figure):
+            before = panels_on_show(figure)
             assert lab.nudge(figure, control) is not None, control.inner_text()
+            assert panels_on_show(figure) != before, control.inner_text()
+            assert overhang(figure) <= 0, control.inner_text()
     trouble = '.fomlab-figure pre:not(:empty), mjx-merror, [data-mime-type$=".stderr"]'
     assert lab.page.locator(trouble).all_inner_texts() == []
     lab.finish()

@@ -11,14 +11,17 @@ import pytest
 
 import fomlab as fl
 from fomlab.course.exercises.judging import JUDGES
+from fomlab.display.card import _math
 from fomlab.display.live import LiveFigure
 from fomlab.display.state import encode
-from tests.course.notebooks import exercises, run_cells
+from tests.course.notebooks import code_of, exercises, run_cells
+from tools.cells import has_live_figure
 from tools.site.states import figures
 
 LESSONS = sorted((Path(__file__).parents[2] / "lessons").glob("[0-9]*.ipynb"))
 PAPERS = sorted(LESSONS[0].parent.glob("papers/*.ipynb"))
 REFERENCE = LESSONS[0].with_name("reference.ipynb")
+ATLAS = LESSONS[0].with_name("atlas.ipynb")
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 
 
@@ -37,13 +40,15 @@ def picture(figure, stops):
     return state["panels"]
 
 
-@each_lesson
+def live_figures(lesson):
+    return [f for f in after_running(lesson).values() if isinstance(f, LiveFigure)]
+
+
+@pytest.mark.parametrize("lesson", [*LESSONS, ATLAS], ids=lambda path: path.stem)
 def test_every_control_changes_its_picture_at_both_ends_and_the_middle(lesson):
-    figures = [f for f in after_running(lesson).values() if isinstance(f, LiveFigure)]
-    assert len(figures) == sum(
-        "@fl.explore" in c.source for c in cells(lesson) if c.cell_type == "code"
-    )
-    assert (1 if lesson.stem.startswith("00") else 2) <= len(figures) <= 4
+    figures = live_figures(lesson)
+    assert len(figures) == sum(map(has_live_figure, code_of(cells(lesson))))
+    assert lesson == ATLAS or (1 if lesson.stem.startswith("00") else 2) <= len(figures) <= 4
     for figure in figures:
         # A later cell must not have changed a name that this figure reads.
         assert picture(figure, figure.home) == json.loads(figure.board.picture.first)["panels"]
@@ -52,7 +57,10 @@ def test_every_control_changes_its_picture_at_both_ends_and_the_middle(lesson):
             stops = {0, n // 2, n - 1} if control.slides or control.places else range(n)
             homes = ([*figure.home[:i], stop, *figure.home[i + 1 :]] for stop in stops)
             pictures = {str(picture(figure, each)) for each in homes}
-            assert len(pictures) == len(stops), f"{figure.function.__name__}: {name}"
+            if name == "step" and "modified_omd" in repr(figure) and lesson == ATLAS:
+                assert sum("has no step to set" in each for each in pictures) == 1
+            else:
+                assert len(pictures) == len(stops), f"{figure.function.__name__}: {name}"
         targets = [figure.home, *(stops for _, stops in figure.presets)]
         assert len({str(picture(figure, stops)) for stops in targets}) == len(targets)
 
@@ -77,7 +85,9 @@ def test_every_check_belongs_to_an_exercise_and_never_raises():
             assert fl.check(name, nonsense).passed is False
 
 
-@pytest.mark.parametrize("lesson", [*LESSONS, *PAPERS, REFERENCE], ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "lesson", [*LESSONS, *PAPERS, REFERENCE, ATLAS], ids=lambda path: path.stem
+)
 def test_links_lead_somewhere_and_saved_figures_keep_a_picture_but_no_widget(lesson):
     text = lesson.read_text(encoding="utf-8")
     links = re.findall(r"\]\((\S+?\.ipynb)", text)
@@ -86,7 +96,7 @@ def test_links_lead_somewhere_and_saved_figures_keep_a_picture_but_no_widget(les
         assert f"# {anchor.replace('-', ' ')}\\n" in (lesson.parent / link).read_text("utf-8")
     assert "widget" not in text and "model_id" not in text
     for cell in cells(lesson):
-        if cell.cell_type == "code" and "@fl.explore" in cell.source:
+        if cell.cell_type == "code" and has_live_figure(cell.source):
             assert set(cell.outputs[-1].data) == {"image/png", "text/plain"}
 
 
@@ -106,6 +116,38 @@ def test_little_code_is_open_before_the_first_figure(lesson):
     first = next(i for i, cell in enumerate(code) if "@fl.explore" in cell.source)
     assert code[first].metadata.jupyter.source_hidden
     assert sum(bool(line) for cell in code[:first] for line in cell.source.split("\n")) <= 15
+
+
+@pytest.mark.parametrize("lesson", [*LESSONS, ATLAS], ids=lambda path: path.stem)
+def test_any_two_curves_of_a_panel_look_different(lesson):
+    for figure in live_figures(lesson):
+        for stops in figure.home, *(stops for _, stops in figure.presets):
+            for panel in picture(figure, stops):
+                pens = [str(pen) for _, pen in panel["legend"]]
+                assert len(set(pens)) == len(pens), panel["legend"]
+
+
+def test_the_atlas_has_every_method_with_its_flow_its_rule_and_a_lesson_that_names_it():
+    def formula(latex):
+        return _math(latex).removeprefix(r"$\displaystyle")
+
+    text = "\n".join(cell.source for cell in cells(ATLAS))
+    sections = text.split("\n## ")
+    theories = {n: t for n in fl.__all__ if (t := getattr(getattr(fl, n), "theory", None))}
+    assert len(theories) > 30
+    for name, theory in theories.items():
+        if theory.flow is None:
+            assert f"`{name}`" in sections[-1]
+            continue
+        (section,) = (each for each in sections if f"**`{name}`**" in each)
+        assert re.search(rf"^fl\.compare\(.*\bfl\.{name}\b", section, re.M), name
+        assert formula(theory.flow.equation) in section, name
+        entry = section.split(f"**`{name}`**")[1].split("**`")[0]
+        assert formula(theory.rule) in entry, name
+        lesson = ATLAS.with_name(re.search(r"\]\((\S+?\.ipynb)", entry)[1])
+        assert name in "".join(cell.source for cell in cells(lesson)), name
+    names = [figure.name for figure in figures(ATLAS).values()]
+    assert len(set(names)) == len(names)  # they are addresses on the site
 
 
 def test_the_reference_has_every_method_and_every_work_that_is_cited():

@@ -11,10 +11,12 @@ import nbformat
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
+from PIL import Image
+from playwright.sync_api import expect
 
 from tests.conftest import require
-from tests.course.test_lessons import LESSONS, PAPERS
-from tools.browser import chromium
+from tests.course.test_lessons import ATLAS, LESSONS, PAPERS
+from tools.browser import chromium, overhang, panels_on_show
 from tools.site import states
 from tools.site.build import DOCS, build
 from tools.site.places import MODULES, ROOT
@@ -22,7 +24,7 @@ from tools.site.shards import GRAIN
 from tools.site.visiting import PHONE, awake, lap, moves, visit
 
 pytestmark = pytest.mark.slow
-LIVE = [lesson for lesson in LESSONS if states.figures(lesson)]
+LIVE = [*LESSONS, ATLAS]
 PAGES = [
     *(f"{path.relative_to(ROOT / 'lessons').with_suffix('')}" for path in LIVE + PAPERS),
     *(f"docs/{name}" for name in DOCS),
@@ -163,6 +165,41 @@ def test_every_control_preset_and_play_button_works(visitor, lesson):
             play.click()
 
 
+@pytest.mark.parametrize("width", [390, 1366])
+@each(LIVE)
+def test_the_controls_and_a_panel_that_they_change_fit_the_screen(visitor, lesson, width):
+    device = (PHONE if width == 390 else {}) | {"viewport": {"width": width, "height": 700}}
+    page = visitor.open(f"{lesson.stem}.html", **device)
+    for figure in page.locator(".fomlab-figure").all():
+        assert overhang(awake(figure)) <= 0
+        presets = [button.click for button in figure.locator(".presets button").all()[1:]]
+        for move in moves(figure):
+            before = panels_on_show(figure)
+            assert lap(figure, move)
+            assert panels_on_show(figure) != before
+            assert overhang(figure) <= 0
+        for press in presets[-1:]:
+            press()
+            figure.locator("[aria-busy=false]").wait_for()
+            assert overhang(figure) <= 0
+
+
+def test_a_phone_shows_every_panel_under_a_tab_and_downloads_them_all(visitor):
+    page = visitor.open("11_images.html", **PHONE | {"viewport": {"width": 390, "height": 700}})
+    figure = awake(page.locator(".fomlab-figure").first)
+    tabs = figure.locator(".fomlab-tabs button").all()
+    assert len(tabs) == 3
+    for position, tab in enumerate(tabs):
+        tab.click()
+        assert list(panels_on_show(figure)) == [position]
+    with page.expect_download() as download:
+        figure.get_by_role("button", name="Download").click()
+    picture = np.array(Image.open(download.value.path()).convert("L"))
+    for third in np.array_split(picture, 3, axis=1):  # each holds a photograph, and not a blank
+        assert np.mean(third < 250) > 0.4
+    expect(figure.locator(".fomlab-panel img")).to_be_visible()
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_fits_a_phone_and_has_no_serious_fault_of_access(visitor, name):
     page = visitor.open(f"{name}.html", **PHONE)
@@ -177,7 +214,7 @@ def test_a_page_fits_a_phone_and_has_no_serious_fault_of_access(visitor, name):
     assert page.evaluate(AXE) == []
 
 
-@each(LIVE)
+@each(LESSONS)
 def test_a_deck_has_the_lessons_parts_and_each_fits_its_slide(visitor, lesson):
     page, text = visitor.open(f"slides/{lesson.stem}.html"), lesson.read_text(encoding="utf-8")
     page.locator(".reveal.ready").wait_for()

@@ -1,6 +1,8 @@
 """The kernel's half of a live figure. `test_in_browser.py` has the other."""
 
+import itertools
 import json
+import threading
 import time
 import warnings
 
@@ -34,9 +36,11 @@ def at(figure, **settings):
 def ask(figure, now=None, ahead=(), seen=None):
     """The states that the figure sends in answer to a browser's request."""
     sent, picture = [], figure.board.picture
-    picture.send = lambda text: sent.append(json.loads(text))
+    picture.send = sent.append
     picture._handle_custom_msg({"now": now, "ahead": ahead, "seen": seen}, [])
-    return sent
+    assert sent.index("answered") <= 1  # right after the state for now, if there is one
+    sent.remove("answered")
+    return [json.loads(text) for text in sent]
 
 
 def test_sliders_stop_at_round_values_and_at_the_default_and_show_them_truly():
@@ -92,6 +96,34 @@ def test_prints_and_warnings_belong_to_their_state_every_time(capsys):
         "k is 1\nUserWarning: mind the gap"
     ] * 2
     assert at(figure, k=0)["printed"] == "" == capsys.readouterr().out
+
+
+def test_what_another_thread_prints_or_warns_of_is_left_alone(capsys):
+    def chatter():
+        print("theirs")
+        warnings.warn("their worry", stacklevel=1)
+
+    @fl.explore(k=[0, 1])
+    def figure(k):
+        if k:
+            print("ours")
+            (thread := threading.Thread(target=chatter)).start()
+            thread.join()
+        return fl.Panel()
+
+    shown = []
+    with warnings.catch_warnings(action="always"):
+        warnings.showwarning = lambda message, *_: shown.append(str(message))
+        assert at(figure, k=1)["printed"] == "ours"
+    assert capsys.readouterr().out == "theirs\n" and shown == ["their worry"]
+
+
+def test_work_ahead_ends_when_its_budget_is_spent(monkeypatch):
+    figure = fl.explore(k=list(range(9)))(lambda k: fl.Panel())
+    clock = itertools.count()  # by which every state takes a second
+    monkeypatch.setattr("fomlab.display.messages.perf_counter", lambda: next(clock))
+    for _ in "12":
+        assert len(ask(figure, ahead=[[k] for k in range(9)])) == 4
 
 
 def test_a_slow_function_runs_only_on_demand():

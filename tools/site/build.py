@@ -15,7 +15,7 @@ import nbformat
 from sphinx.cmd.build import build_main
 
 import fomlab as fl
-from fomlab.display.board import script
+from fomlab.display.board import DRAWING_SCRIPTS, script
 from tools.site import pages, slides, states
 from tools.site.folder import Folder
 from tools.site.places import HERE, INTERFACE, MODULES, ROOT
@@ -31,8 +31,6 @@ DOCS = [
     "performance",
     "architecture",
 ]
-# The scripts that draw a figure in JupyterLab draw it on the site too.
-SHARED_SCRIPTS = ["draw.js", "pointing.js", "playing.js", "picture.js", "states.js"]
 DECKS_OPENING = (
     "# Slides\n\nA deck for each lesson, with its figures live. Use the arrow keys.\n"
 )
@@ -91,7 +89,7 @@ def add_assets(site: Folder) -> None:
     katex = MODULES / "katex"
     reveal = MODULES / "reveal.js"
     own_scripts = [static / "shards.js", static / "site.js"]
-    site.save("assets/site.js", script(*SHARED_SCRIPTS, *own_scripts))
+    site.save("assets/site.js", script(*DRAWING_SCRIPTS, *own_scripts))
     site.save("assets/figure.css", script("figure.css"))
     copied = [
         katex / "dist/katex.min.css",
@@ -166,17 +164,20 @@ def build(course: Path, target: Path, work: Path, executor: Executor | None = No
     sources = Folder(work / "sources")
     lessons = _lessons_in_order(course)
     papers = sorted(course.glob("papers/*.ipynb"))
+    atlas = course / "atlas.ipynb"
 
-    _add_figures(lessons, site, executor)
+    _add_figures([*lessons, atlas], site, executor)
     add_assets(site)
-    _add_notebooks(course, [*lessons, *papers, course / "reference.ipynb"], site, sources)
+    _add_notebooks(
+        course, [*lessons, *papers, atlas, course / "reference.ipynb"], site, sources
+    )
     _add_decks(lessons, site, sources)
     library_pages = add_library_pages(site, sources)
 
     paper_pages = [f"papers/{paper.stem}" for paper in papers]
     front = _front_page(lessons[0], site)
     front += menu("Lessons", [lesson.stem for lesson in lessons])
-    front += menu("To look up", ["reference", "slides/index", *paper_pages])
+    front += menu("To look up", ["atlas", "reference", "slides/index", *paper_pages])
     front += menu("The library", library_pages)
     sources.save("index.md", front)
 

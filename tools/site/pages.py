@@ -150,7 +150,7 @@ def lesson_page(lesson: Path, place: Path, repository: str | None, site: Folder)
     text = "\n\n".join(parts).replace("\n</details>", "\n\n</details>")
 
     title, body = text.split("\n", 1)
-    preface = _other_forms(place, repository, has_deck=bool(live))
+    preface = _other_forms(place, repository, has_deck=place.stem[:2].isdigit())
     if place.stem.startswith("00"):
         preface += NOTE
     return f"{title}\n\n{preface}\n{body}"

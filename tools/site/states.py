@@ -5,6 +5,7 @@ lists its controls and says which shard holds each state. A stop is the position
 counted from 0. The site keeps only some stops, and numbers those afresh.
 """
 
+import ast
 import io
 import re
 from collections.abc import Iterator, Sequence
@@ -19,6 +20,7 @@ import nbformat
 import fomlab
 from fomlab.display.controls import Control
 from fomlab.display.live import LiveFigure
+from tools.cells import EXPLORE, has_live_figure, run_cell
 from tools.site.folder import digest
 from tools.site.places import HERE
 from tools.site.shards import Packer, compact_json
@@ -35,7 +37,12 @@ class Figure(NamedTuple):
 
     @property
     def name(self) -> str:
-        """The name of the function under `@fl.explore`."""
+        """The name of the function under `@fl.explore`, or else such as "compare_gd"."""
+        if EXPLORE not in self.code[-1]:
+            first_method = ast.parse(self.code[-1]).body[-1].value.args[1]
+            if isinstance(first_method, ast.Call):  # of `partial`
+                first_method = first_method.args[0]
+            return f"compare_{ast.unparse(first_method).removeprefix('fl.')}"
         return re.search(r"^@fl.explore.*?^def (\w+)", self.code[-1], re.M | re.S)[1]
 
     @property
@@ -45,7 +52,8 @@ class Figure(NamedTuple):
         return f"{self.name}-{digest(facts.encode(), digits=10)}"
 
     def live(self) -> LiveFigure:
-        return _variables_after(self.code)[self.name]
+        variables, value = _after(self.code)
+        return variables[self.name] if EXPLORE in self.code[-1] else value
 
 
 def figures(lesson: Path) -> dict[int, Figure]:
@@ -57,7 +65,7 @@ def figures(lesson: Path) -> dict[int, Figure]:
         if cell.cell_type != "code":
             continue
         code.append(cell.source)
-        if "@fl.explore" in cell.source:
+        if has_live_figure(cell.source):
             numbers = re.findall(r"\d+(?:\.\d+)?", cells[position + 1].source)
             found[position] = Figure(tuple(code), frozenset(numbers))
     return found
@@ -72,13 +80,15 @@ def library_digest() -> str:
 
 
 @lru_cache(maxsize=30)  # room for one lesson's cells, but not for the memory of them all
-def _variables_after(code: tuple[str, ...]) -> dict[str, Any]:
-    """Run these cells, and return their variables. Later figures go on from earlier ones."""
+def _after(code: tuple[str, ...]) -> tuple[dict[str, Any], Any]:
+    """Run these cells, and return their variables and the last one's value.
+
+    Later figures go on from earlier ones.
+    """
     *earlier, last = code
-    variables = _variables_after(tuple(earlier)) if earlier else {}
+    variables = _after(tuple(earlier))[0] if earlier else {}
     with redirect_stdout(io.StringIO()):
-        exec(last, variables)
-    return variables
+        return variables, run_cell(last, variables)
 
 
 def _settings(controls: list[Control], kept: list[list[int]]) -> Iterator[list[int]]:

@@ -1,6 +1,6 @@
 // A panel as SVG. Words only ever enter the page as text nodes.
 
-const PLOT = 285; // the height inside the axes, in pixels
+export const PLOT = 285; // the full height inside the axes, in pixels
 const ANCHORS = { left: "start", center: "middle", right: "end" };
 
 /**
@@ -40,13 +40,14 @@ export const valueAt = ({ log, limits: [a, b] }, place) =>
  * The title, axes and legend of a panel, with room for its marks.
  * @param {Panel} panel
  * @param {number} cell its width in pixels
+ * @param {number} tall the height inside its axes
  * @returns {View}
  */
-export function drawFrame(panel, cell) {
+export function drawFrame(panel, cell, tall) {
   const { x, y, bare } = panel;
   const widest = Math.max(4, ...y.ticks.map(([, words]) => words.length));
   const margin = bare ? 14 : Math.min(30 + 7 * widest, cell / 3);
-  const room = { width: cell - margin - 16, height: bare ? PLOT + 38 : PLOT };
+  const room = { width: cell - margin - 16, height: bare ? tall + 38 : tall };
   let { width, height } = room;
   if (panel.equal) {
     /** @param {Axis} axis */
@@ -74,7 +75,7 @@ export function drawFrame(panel, cell) {
   const element = html(
     "div",
     { class: "fomlab-panel", "aria-hidden": true },
-    svg("svg", { width: cell, height: PLOT + 76 }, plot, title),
+    svg("svg", { width: cell, height: tall + 76 }, plot, title),
     html("div", { class: "fomlab-legend" }, ...entries),
   );
   if (panel.notes.length) {

@@ -1,6 +1,8 @@
 // A state on the page: its panels, their player and tooltip, and what the function printed.
 // Nothing here knows where states come from.
-import { drawFrame, drawMarks, html } from "./draw.js";
+import { download } from "./download.js";
+import { drawMarks, html } from "./draw.js";
+import { fitter } from "./fitting.js";
 import { player } from "./playing.js";
 import {
   ARROWS,
@@ -13,15 +15,15 @@ import {
   wordsFor,
 } from "./pointing.js";
 
-const NARROWEST = 250; // pixels. Below this, panels stack
 const KEYS = "Up and down choose a curve, and left and right walk along it.";
 
 /**
  * @param {HTMLElement} root
  * @param {Control[]} controls
  * @param {(control: number, stop: number) => void} move
+ * @param {() => number} room the height of the screen that the whole figure may take, in pixels
  */
-export function picture(root, controls, move) {
+export function picture(root, controls, move, room) {
   const panels = html("div", { role: "img", tabindex: 0, "aria-description": KEYS });
   const tip = html("div", { class: "fomlab-tip", role: "status" });
   const ring = html("div", { class: "fomlab-ring", hidden: "" });
@@ -31,7 +33,14 @@ export function picture(root, controls, move) {
   const stage = html("div", { class: "fomlab-stage" }, panels, ring, tip);
   stage.append(...handles.flatMap((each) => each?.element ?? []));
   root.classList.add("fomlab-picture");
-  root.append(stage, clock.element, printed, error);
+  const fit = fitter(panels, controls.find((c) => c.places.length)?.panel ?? 0, layOut);
+  const alert = html("div", { class: "fomlab-alert", role: "alert" });
+  const save = html("button", { type: "button", class: "fomlab-download" }, "Download");
+  save.title = "Download this picture, as a PNG file";
+  save.onclick = () => state && download(state).finally(paint); // it borrows the images
+  const bar = html("div", { class: "fomlab-bar" }, clock.element, save);
+  stage.append(alert);
+  root.append(fit.tabs, stage, bar, printed, error);
 
   /** @type {State | undefined} */
   let state;
@@ -44,19 +53,16 @@ export function picture(root, controls, move) {
   let chosen = "";
   let width = 0;
 
+  const inView = () => views.filter((view) => !view.element.hidden);
+
   function paint() {
-    for (const view of views) drawMarks(view, clock.time(), !!state?.clock?.log, chosen);
+    for (const view of inView()) drawMarks(view, clock.time(), !!state?.clock?.log, chosen);
   }
 
   function layOut() {
     if (!state?.panels || !width) return;
-    const fit = Math.max(1, Math.floor(width / NARROWEST));
-    const across = fit >= state.across ? state.across : 1;
-    const fills = across > 1 || getComputedStyle(root).maxWidth === "none"; // as on a slide
-    const cell = Math.floor(fills ? width / across : Math.min(width, 680));
-    views = state.panels.map((panel) => drawFrame(panel, cell));
-    panels.style.gridTemplateColumns = `repeat(${across}, ${cell}px)`;
-    panels.replaceChildren(...views.map((view) => view.element));
+    const top = () => (root.closest(".fomlab-figure") ?? root).getBoundingClientRect().top;
+    views = fit.arrange(state, width, () => bar.getBoundingClientRect().bottom - top() - room());
     point(undefined);
     paint();
     putHandles();
@@ -99,7 +105,7 @@ export function picture(root, controls, move) {
     if (!ARROWS[event.key]) return;
     event.preventDefault();
     const [along, down] = ARROWS[event.key];
-    const curves = views
+    const curves = inView()
       .flatMap((view) => curvesOf(view).map((mark) => ({ view, mark })))
       .filter(({ mark }) => inSight(mark, clock.time()).length);
     const now = curves.findIndex(({ mark }) => mark === spot?.mark);
@@ -113,8 +119,13 @@ export function picture(root, controls, move) {
   const sizes = new ResizeObserver(([{ contentRect }]) => {
     if (!contentRect.width || contentRect.width === width) return;
     width = contentRect.width;
-    requestAnimationFrame(layOut);
+    refit();
   });
+  function refit() {
+    fit.forget();
+    requestAnimationFrame(layOut);
+  }
+  window.addEventListener("resize", refit);
   sizes.observe(root);
 
   return {
@@ -124,6 +135,7 @@ export function picture(root, controls, move) {
       panels.classList.toggle("fomlab-behind", !next.panels);
       root.dataset.state = next.key;
       if (!next.panels) return;
+      fit.turnToChange(state, next);
       state = next;
       panels.ariaLabel = next.description;
       clock.wind(next.clock);
@@ -135,7 +147,12 @@ export function picture(root, controls, move) {
       panels.ariaBusy = String(root.dataset.state !== at.join());
       putHandles();
     },
+    /** Write some words over the picture, or with "" take them away. @param {string} words */
+    alert(words) {
+      if (alert.textContent !== words) alert.textContent = words;
+    },
     close() {
+      window.removeEventListener("resize", refit);
       clock.pause();
       sizes.disconnect();
     },

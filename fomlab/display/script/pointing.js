@@ -154,8 +154,8 @@ export function handle(control, move) {
     element,
     /** @type {(view: View | undefined, stop: number) => void} */
     put(view, stop) {
-      element.hidden = !view;
-      if (!view) return;
+      element.hidden = !view || view.element.hidden;
+      if (!view || element.hidden) return;
       const { x, y } = view.panel;
       const [left, bottom] = pixelOf(view, 0, 0);
       /** @param {number} place */

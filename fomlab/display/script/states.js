@@ -1,7 +1,7 @@
 // States: reading them, keeping them, and guessing which will be wanted next.
 
-const MOST_CHARACTERS = 12e6; // in one figure's cache
-const MOST_AHEAD = 20;
+const MOST_CHARACTERS = 24e6; // in one figure's cache
+const NEAR_PLACES = 20; // of a point, which has too many to fetch them all
 
 /** A state from its JSON, once its pictures are ready to draw. @type {(text: string) => Promise<State>} */
 export async function decode(text) {
@@ -51,7 +51,8 @@ export function stateCache() {
 }
 
 /**
- * The states one move away, the likeliest first.
+ * The states one move away, the likeliest first: every stop of each slider and row of buttons,
+ * and the places next to each point.
  * @param {Control[]} controls
  * @param {number[]} stops where they are
  * @param {number[][]} presets
@@ -68,12 +69,12 @@ export function neighbors(controls, stops, presets, latest) {
         : Math.abs(i - here) + (latest.way * (i - here) < 0 ? 0.5 : 0);
     const others = [...options.keys()].filter((i) => i !== here);
     for (const [rank, i] of others.sort((a, b) => distance(a) - distance(b)).entries()) {
-      if (rank === MOST_AHEAD) break;
+      if (places.length && rank === NEAR_PLACES) break;
       const cost = slides ? distance(i) : 1 + rank / (places.length ? 4 : 10);
       const to = stops.map((stop, each) => (each === c ? i : stop));
       moves.push({ to, cost: c === latest.control ? cost : 3 * cost });
     }
   }
   moves.sort((a, b) => a.cost - b.cost);
-  return moves.slice(0, MOST_AHEAD).map(({ to }) => to);
+  return moves.map(({ to }) => to);
 }

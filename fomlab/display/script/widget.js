@@ -1,10 +1,16 @@
 // A live figure in a notebook: it follows the stock controls, and asks the kernel for states.
+import { kernelLine } from "./asking.js";
 import { html } from "./draw.js";
 import { picture } from "./picture.js";
 import { least } from "./pointing.js";
 import { decode, neighbors, stateCache } from "./states.js";
 
 const SLOW = 2; // seconds. A slower figure is not redrawn unasked after a cell has run
+const MOST_AHEAD = 200; // states in one request
+const SCROLLER = ".jp-WindowedPanel-outer"; // the part of a notebook that is on the screen
+const SILENT =
+  "The kernel does not answer. If a cell is running, let it finish. If the kernel has stopped " +
+  "or restarted, choose Run → Run All Cells. On Binder, you may have to launch it again.";
 
 /**
  * @typedef {{controls: Control[], presets: number[][], first: string, epoch: number}} Fixed
@@ -14,17 +20,22 @@ async function render({ model, el }) {
   const controls = model.get("controls");
   const stops = () => controls.map((_, i) => model.get(`stop${i}`));
   const cache = stateCache();
-  const page = picture(el, controls, (i, stop) => {
+  /** @type {(control: number, stop: number) => void} */
+  const move = (i, stop) => {
     model.set(`stop${i}`, stop);
     model.save_changes();
-  });
+  };
+  // Other front ends put each output in a frame that grows with it, and so has no height to fit.
+  const page = picture(el, controls, move, () => el.closest(SCROLLER)?.clientHeight ?? Infinity);
   const redraw = html("button", { type: "button", class: "fomlab-redraw", hidden: "" });
   redraw.append("A cell has run since this was drawn. Redraw");
   el.append(redraw);
+  const line = kernelLine((message) => model.send(message), request, tellOfSilence);
 
   let shown = await decode(model.get("first"));
   let [figure, inbox] = [el, Promise.resolve()];
   let [timer, visible] = [0, false];
+  let pressed = false; // whether a button waits for the kernel
   const latest = { control: -1, way: 0 };
   /** @type {number | null} the serial number of the latest state to arrive */
   let seen = null;
@@ -41,15 +52,30 @@ async function render({ model, el }) {
   /** Tell the kernel all that we lack. This replaces every earlier request. */
   function request() {
     timer = 0;
+    if (line.isBusy()) return; // it will ask again
     const at = stops();
     const moved = shown.key !== at.join();
     const stale = !moved && shown.epoch !== model.get("epoch");
     redraw.hidden = !(stale && shown.seconds > SLOW);
     const now = moved || (stale && visible && redraw.hidden) ? at : null;
+    // Work ahead would stand in the way of a drag, so it waits until the picture has caught up.
+    const ahead = visible && !now ? likely(at).filter((each) => !cache.get(each)) : [];
+    line.ask({ now, ahead, seen }, shown.seconds, pressed);
+  }
+
+  /** The states that may be wanted next, as many as the cache can keep. @param {number[]} at */
+  function likely(at) {
     const inUse = figure.matches(":hover, :focus-within");
-    const near = inUse ? neighbors(controls, at, model.get("presets"), latest) : [];
-    const ahead = near.slice(0, cache.room() / 2).filter((each) => !cache.get(each));
-    if (now || ahead.length) model.send({ now, ahead, seen });
+    /** @param {number[]} to */
+    const movesPoint = (to) => controls.some(({ places }, i) => places.length && to[i] !== at[i]);
+    return neighbors(controls, at, model.get("presets"), latest)
+      .filter((to) => inUse || !movesPoint(to))
+      .slice(0, Math.min(cache.room() / 2, MOST_AHEAD));
+  }
+
+  function tellOfSilence() {
+    const waiting = pressed || shown.key !== stops().join();
+    page.alert(waiting && line.isSilent() ? SILENT : "");
   }
 
   /** @param {number} delay in milliseconds */
@@ -62,6 +88,7 @@ async function render({ model, el }) {
     if (state && state !== shown) show(state);
     if (shown.key === stops().join()) trail = [];
     page.aim(stops());
+    tellOfSilence();
     return state;
   }
 
@@ -78,6 +105,10 @@ async function render({ model, el }) {
   }
   model.on("msg:custom", (text) => {
     inbox = inbox.then(async () => {
+      if (text === "answered") {
+        pressed = false;
+        return line.answered();
+      }
       const state = await decode(text);
       seen = state.serial;
       if (state.epoch !== model.get("epoch")) return;
@@ -85,6 +116,7 @@ async function render({ model, el }) {
       // During a drag, a state that the pointer has passed is better than an older one.
       if (trail.includes(state.key)) show(state);
       update();
+      if (state.key === stops().join()) requestIn(20); // now for the work ahead
       if (shown.epoch === state.epoch) redraw.hidden = true;
     });
   });
@@ -92,7 +124,7 @@ async function render({ model, el }) {
     cache.clear();
     requestIn(100);
   });
-  redraw.onclick = () => model.send({ now: stops(), ahead: [], seen });
+  redraw.onclick = () => line.ask({ now: stops(), ahead: [], seen }, shown.seconds, true);
 
   /** The control whose stock widget holds an event's target, or −1. @param {Event} event */
   function controlOf({ target }) {
@@ -106,6 +138,14 @@ async function render({ model, el }) {
     const control = controlOf(event);
     if (control >= 0 && control !== latest.control) Object.assign(latest, { control, way: 0 });
     if (control >= 0 || event.type !== "pointerover") requestIn(20);
+  }
+
+  /** A preset is the kernel's work too, so see whether it answers. @param {Event} event */
+  function clicked({ target }) {
+    if (!(/** @type {Element} */ (target).closest(".fomlab-presets button"))) return;
+    pressed = true;
+    tellOfSilence();
+    requestIn(100);
   }
 
   /** Take a number typed into a slider's readout to the nearest stop. @param {Event} event */
@@ -142,7 +182,8 @@ async function render({ model, el }) {
       figure.addEventListener(type, approach);
     }
     figure.addEventListener("focusout", typed);
-    if (visible) requestIn(100);
+    figure.addEventListener("click", clicked);
+    requestIn(100); // once out of sight, it takes back what it had asked for
   });
   watcher.observe(el);
   show(shown); // it is not cached: the rest of its cell may have changed a variable
@@ -150,6 +191,7 @@ async function render({ model, el }) {
   return () => {
     watcher.disconnect();
     window.removeEventListener("keydown", keepKeys, true);
+    line.close();
     page.close();
   };
 }

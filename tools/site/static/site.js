@@ -36,6 +36,13 @@ function widgetFor({ label, options, slides }, move) {
   ];
 }
 
+/** The screen's height below the header. A slide scales itself to fit. @param {Element} figure */
+function roomFor(figure) {
+  if (figure.closest(".reveal")) return Infinity;
+  const header = document.querySelector(".mobile-header")?.clientHeight ?? 0;
+  return document.documentElement.clientHeight - header; // a phone's toolbar does not change it
+}
+
 /** @type {(root: HTMLElement, alert: HTMLElement) => Promise<void>} */
 async function bringToLife(root, alert) {
   const figure = await openFigure(String(root.dataset.folder));
@@ -47,7 +54,7 @@ async function bringToLife(root, alert) {
   await figure.state(stops);
 
   const area = html("div");
-  const page = picture(area, controls, move);
+  const page = picture(area, controls, move, () => roomFor(root));
   const widgets = controls.map((c, i) =>
     c.places.length ? null : widgetFor(c, (s) => move(i, s)),
   );
