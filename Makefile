@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile
 ALSO := $(if $(WITHOUT), and not $(WITHOUT))
-ONLY ?= peers release checks growth photos sliders interact startup memory hub site
+ONLY ?= peers release checks growth photos sliders interact drag startup memory hub site
 
 .PHONY: lab test test-slow lint lessons site bench
 

@@ -4,7 +4,7 @@ python -m benchmarks.sliders [lesson numbers] [--screenshots FOLDER] [--dark] [-
 """
 
 import argparse
-from collections import defaultdict
+import math
 from pathlib import Path
 from statistics import median
 
@@ -32,6 +32,41 @@ FRAME_RATE = """figure => new Promise(resolve => {
     figure.querySelector('.fomlab-play').click();
     requestAnimationFrame(count);
 })"""
+# It moves each slider and each row of buttons alone, from the opening setting to every other
+# stop. For each move it gives the milliseconds until the frame that shows the new picture. A
+# move that finds no picture ready counts as null, unless we are `patient`.
+EVERY_STOP = """async (figure, patient) => {
+    const picture = figure.querySelector('[data-state]');
+    const frame = () => new Promise(requestAnimationFrame);
+    const pause = milliseconds => new Promise(done => setTimeout(done, milliseconds));
+    const times = [];
+    for (const control of figure.querySelectorAll('.widget-slider, .widget-toggle-buttons')) {
+        const slider = control.querySelector('.noUi-target')?.noUiSlider;
+        const buttons = [...control.querySelectorAll('button')];
+        const go = stop => slider ? slider.set(stop) : buttons[stop].click();
+        const stops = slider ? slider.options.range.max + 1 : buttons.length;
+        const home = slider ? Number(slider.get()) : buttons.findIndex(
+            button => button.matches('.mod-active'));
+        for (let stop = 0; stop < stops; stop++) {
+            if (stop === home) continue;
+            // The kernel gets time to rest, and the move falls anywhere within a frame.
+            await pause((patient ? 150 : 20) + stop * 7 % 17);
+            const [before, start] = [picture.dataset.state, performance.now()];
+            go(stop);
+            while (patient && picture.dataset.state === before) await pause(1);
+            await frame();
+            times.push(picture.dataset.state === before ? null : performance.now() - start);
+            go(home);
+            while (patient && picture.dataset.state !== before) await pause(1);
+        }
+    }
+    return times;
+}"""
+NOTHING_AHEAD = "import fomlab.display.messages as _messages; _messages.QUICK = -1"
+BUSY = """import pathlib as _pathlib, time as _time
+while not _pathlib.Path("go on").exists():
+    _time.sleep(0.05)
+_pathlib.Path("go on").unlink()"""
 
 
 def presses(lab: Lab, figure: Locator, control: Locator) -> list[float]:
@@ -47,34 +82,59 @@ def presses(lab: Lab, figure: Locator, control: Locator) -> list[float]:
     return times
 
 
-def jump(lab: Lab, figure: Locator, handle: Locator) -> float:
-    """The milliseconds to a slider's farther end, with nothing in the cache."""
-    now, top = (float(handle.get_attribute(f"aria-value{key}")) for key in ("now", "max"))
-    lab.page.wait_for_timeout(PAUSE)
+def look_at(lab: Lab, figure: Locator) -> None:
+    """Have a figure in view for two seconds, untouched, beginning with an empty cache."""
     lab.page.mouse.move(0, 0)
-    handle.blur()
+    lab.controls(figure)
     lab.execute("pass")
-    lab.page.wait_for_timeout(PAUSE)
-    return lab.time(figure, lambda: handle.press("End" if now < top / 2 else "Home"))
+    lab.page.wait_for_timeout(IN_VIEW)
 
 
-def measure(lab: Lab, figure: Locator, name: str, results: dict[str, list[float]]) -> None:
+def after_a_look(lab: Lab, figure: Locator) -> list[float]:
+    """Every move. The kernel is kept busy meanwhile, so only the two seconds' work counts."""
+    look_at(lab, figure)
+    lab.start(BUSY)
+    times = figure.evaluate(EVERY_STOP, False)
+    (lab.folder / "go on").touch()
+    lab.execute("pass")
+    return [math.inf if time is None else time for time in times]
+
+
+def with_delay(lab: Lab, figure: Locator) -> list[float]:
+    """For each control, points too, the time of one stop if the server is far away."""
+    lab.delay(150)
+    times = []
     for control in lab.controls(figure):
-        found = {}
-        for case, delay in ("a stop, ms", 0), ("a stop with 150 ms of delay, ms", 150):
-            lab.delay(delay)
-            found[case] = median(presses(lab, figure, control))
-        lab.delay(0)
-        if (handle := control.locator(".noUi-handle")).count():
-            found["a far jump, ms"] = jump(lab, figure, handle)
+        times.append(median(presses(lab, figure, control)))
         lab.reset(figure)
-        for case, value in found.items():
-            results[case].append(value)
-        label = (control.inner_text() or "point").splitlines()[0]
-        print(f"{name:26}{label:22}", *(f"{v:5.0f}" for v in found.values()), flush=True)
-    if figure.locator(".fomlab-play").is_visible():
-        results["Play, pictures a second"].append(figure.evaluate(FRAME_RATE))
-        figure.get_by_label("time", exact=True).fill("200")
+    lab.delay(0)
+    return times
+
+
+def frame_rates(figure: Locator) -> list[float]:
+    """The pictures in a second of Play, if the figure plays."""
+    if not figure.locator(".fomlab-play").is_visible():
+        return []
+    rate = figure.evaluate(FRAME_RATE)
+    figure.get_by_label("time", exact=True).fill("200")
+    return [rate]
+
+
+def take_screenshots(figure: Locator, stem: Path) -> None:
+    figure.screenshot(path=f"{stem}.png")
+    scrubber = figure.get_by_label("time", exact=True)
+    if scrubber.is_visible():
+        scrubber.fill("70")
+        figure.screenshot(path=f"{stem}_playing.png")
+        scrubber.fill("200")
+
+
+def summary(times: list[float]) -> str:
+    instant = sum(time <= INSTANT for time in times)
+    return (
+        f"median {median(times):.0f} ms, slowest {max(times):.0f} ms, "
+        f"{instant} of {len(times)} within {INSTANT} ms"
+    )
 
 
 def main() -> None:
@@ -86,27 +146,41 @@ def main() -> None:
     parser.add_argument("--dark", action="store_true", help="use JupyterLab's dark theme")
     parser.add_argument("--untimed", action="store_true", help="only take the screenshots")
     options = parser.parse_args()
-    results: dict[str, list[float]] = defaultdict(list)
+    ready, cold, delayed, rates = [], [], [], []
     with open_lab(theme="Dark" if options.dark else "Light") as lab:
-        for lesson in sorted(lab.folder.glob("[0-9]*.ipynb")):
+        for lesson in [*sorted(lab.folder.glob("[0-9]*.ipynb")), lab.folder / "atlas.ipynb"]:
             if not lesson.name.startswith(tuple(options.lessons)):
                 continue
             for number, figure in enumerate(lab.run(lesson.name), 1):
                 name = f"{lesson.stem}_{number}"
+                if not options.untimed:
+                    times = after_a_look(lab, figure)
+                    print(f"{name:28}after a look: {summary(times)}", flush=True)
+                    ready += times
+                    rates += frame_rates(figure)
+                    delayed += with_delay(lab, figure)
                 if options.screenshots:
                     lab.controls(figure)
-                    figure.screenshot(path=options.screenshots / f"{name}.png")
-                    if (scrubber := figure.get_by_label("time", exact=True)).is_visible():
-                        scrubber.fill("70")
-                        figure.screenshot(path=options.screenshots / f"{name}_playing.png")
-                        scrubber.fill("200")
-                if not options.untimed:
-                    measure(lab, figure, name, results)
+                    take_screenshots(figure, options.screenshots / name)
             lab.finish()
-    for case, values in results.items():
-        spread = f"from {min(values):.0f} to {max(values):.0f}"
-        quick = f", {sum(v <= 33 for v in values)} within 33" if "stop" in case else ""
-        print(f"{case}: median {median(values):.0f} of {len(values)}, {spread}{quick}")
+            if options.untimed:
+                continue
+
+            lab.open(lesson.name)  # a new kernel, so that the lesson's own caches are empty too
+            lab.execute(NOTHING_AHEAD)
+            for number, figure in enumerate(lab.run(lesson.name), 1):
+                lab.controls(figure)
+                lab.page.wait_for_timeout(PAUSE)
+                times = figure.evaluate(EVERY_STOP, True)
+                print(f"{f'{lesson.stem}_{number}':28}cold: {summary(times)}", flush=True)
+                cold += times
+            lab.finish()
+    if not options.untimed:
+        print(f"Any stop, after two seconds in view (target 9 in 10): {summary(ready)}")
+        print(f"Any stop, with nothing computed ahead (target 300 ms): {summary(cold)}")
+        print(f"One stop, with 150 ms of delay: {summary(delayed)}")
+        print(f"Play in {len(rates)} figures (target 30 pictures a second):", end=" ")
+        print(f"median {median(rates):.0f}, slowest {min(rates):.0f}")
 
 
 if __name__ == "__main__":

@@ -219,6 +219,11 @@ class Lab:
         """Run code in the open lesson's kernel, and return the milliseconds that it took."""
         return self.page.evaluate(EXECUTE, code)
 
+    def start(self, code: str) -> None:
+        """Have the kernel begin to run some code, and do not wait for its end."""
+        kernel = "window.jupyterapp.shell.currentWidget.sessionContext.session.kernel"
+        self.page.evaluate(f"code => {{ {kernel}.requestExecute({{code}}); }}", code)
+
     def delay(self, milliseconds: int) -> None:
         """Make every round trip to the kernel this much longer."""
         self.page.evaluate("milliseconds => { window.delay = milliseconds; }", milliseconds)

@@ -3,10 +3,10 @@
 The browser sends two kinds of request, in which stops are a list with one for each control:
 
 - {"go": stops} asks to move the controls.
-- {"now": stops or None, "ahead": [stops, ...], "seen": serial or None} asks for the state to
-  show now, and for those that may be wanted next. Each state that is sent has a serial number,
-  and "seen" is that of the latest to arrive. The kernel says "answered" once it has sent the
-  state for now, and only then does the browser send its next request.
+- {"now": stops or None, "ahead": [stops, ...], "seen": serial or None, "number": N} asks for
+  the state to show now, and for those that may be wanted next. Each state that is sent has a
+  serial number, and "seen" is that of the latest to arrive. The kernel says "answered N" once
+  it has sent the state for now. `script/asking.js` waits for that.
 """
 
 from collections import deque
@@ -24,7 +24,6 @@ from fomlab.display.worker import WORKER
 QUICK = 0.3  # seconds. A slower job, done ahead of time, would hold up the learner's next move
 BUDGET = 4.0  # seconds of work ahead for one request, since a hub's cores are shared
 REMEMBERED = 400  # of the states sent. A request asks for at most 200
-ANSWERED = "answered"
 
 
 class Sent(NamedTuple):
@@ -54,7 +53,7 @@ class Messenger:
             self.board.go(request["go"])
             return
         seen = request["seen"]
-        now = partial(self._answer, request["now"], seen)
+        now = partial(self._answer, request["now"], seen, request["number"])
         ahead = [partial(self._send_if_quick, stops, seen) for stops in request["ahead"]]
         WORKER.ask(self, now, ahead)
 
@@ -70,12 +69,12 @@ class Messenger:
         self.sent.append(Sent(self.serial, epoch, key_of(stops)))
         picture.send(encode(state | {"epoch": picture.epoch, "serial": self.serial}))
 
-    def _answer(self, stops: Sequence[int] | None, seen: int | None) -> None:
+    def _answer(self, stops: Sequence[int] | None, seen: int | None, number: int) -> None:
         self.seconds_ahead = 0.0
         try:
             self.send(stops, seen)
         finally:
-            self.board.picture.send(ANSWERED)
+            self.board.picture.send(f"answered {number}")
 
     def _send_if_quick(self, stops: Sequence[int], seen: int | None) -> None:
         if self.stopwatch.seconds <= QUICK and self.seconds_ahead < BUDGET:

@@ -101,8 +101,7 @@ def shows(figure, words):
 
 
 def start_cell(lab, code):
-    kernel = "window.jupyterapp.shell.currentWidget.sessionContext.session.kernel"
-    lab.page.evaluate(f"code => {{ {kernel}.requestExecute({{code}}); }}", code)
+    lab.start(code)
     lab.page.wait_for_timeout(500)
 
 

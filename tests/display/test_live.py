@@ -37,9 +37,9 @@ def ask(figure, now=None, ahead=(), seen=None):
     """The states that the figure sends in answer to a browser's request."""
     sent, picture = [], figure.board.picture
     picture.send = sent.append
-    picture._handle_custom_msg({"now": now, "ahead": ahead, "seen": seen}, [])
-    assert sent.index("answered") <= 1  # right after the state for now, if there is one
-    sent.remove("answered")
+    picture._handle_custom_msg({"now": now, "ahead": ahead, "seen": seen, "number": 7}, [])
+    assert sent.index("answered 7") <= 1  # right after the state for now, if there is one
+    sent.remove("answered 7")
     return [json.loads(text) for text in sent]
 
 

@@ -35,7 +35,7 @@ async function render({ model, el }) {
   let shown = await decode(model.get("first"));
   let [figure, inbox] = [el, Promise.resolve()];
   let [timer, visible] = [0, false];
-  let pressed = false; // whether a button waits for the kernel
+  let pressed = false; // whether a button, such as a preset, waits for the kernel
   const latest = { control: -1, way: 0 };
   /** @type {number | null} the serial number of the latest state to arrive */
   let seen = null;
@@ -52,14 +52,13 @@ async function render({ model, el }) {
   /** Tell the kernel all that we lack. This replaces every earlier request. */
   function request() {
     timer = 0;
-    if (line.isBusy()) return; // it will ask again
     const at = stops();
     const moved = shown.key !== at.join();
     const stale = !moved && shown.epoch !== model.get("epoch");
     redraw.hidden = !(stale && shown.seconds > SLOW);
-    const now = moved || (stale && visible && redraw.hidden) ? at : null;
+    const now = moved || (stale && visible && (redraw.hidden || pressed)) ? at : null;
     // Work ahead would stand in the way of a drag, so it waits until the picture has caught up.
-    const ahead = visible && !now ? likely(at).filter((each) => !cache.get(each)) : [];
+    const ahead = visible && !moved ? likely(at).filter((each) => !cache.get(each)) : [];
     line.ask({ now, ahead, seen }, shown.seconds, pressed);
   }
 
@@ -105,9 +104,9 @@ async function render({ model, el }) {
   }
   model.on("msg:custom", (text) => {
     inbox = inbox.then(async () => {
-      if (text === "answered") {
+      if (text.startsWith("answered")) {
         pressed = false;
-        return line.answered();
+        return line.answered(Number(text.split(" ")[1]));
       }
       const state = await decode(text);
       seen = state.serial;
@@ -124,7 +123,10 @@ async function render({ model, el }) {
     cache.clear();
     requestIn(100);
   });
-  redraw.onclick = () => line.ask({ now: stops(), ahead: [], seen }, shown.seconds, true);
+  redraw.onclick = () => {
+    pressed = true;
+    request();
+  };
 
   /** The control whose stock widget holds an event's target, or −1. @param {Event} event */
   function controlOf({ target }) {
