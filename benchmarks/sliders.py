@@ -146,7 +146,10 @@ def main() -> None:
     parser.add_argument("--dark", action="store_true", help="use JupyterLab's dark theme")
     parser.add_argument("--untimed", action="store_true", help="only take the screenshots")
     options = parser.parse_args()
-    ready, cold, delayed, rates = [], [], [], []
+    ready = []
+    cold = []
+    delayed = []
+    rates = []
     with open_lab(theme="Dark" if options.dark else "Light") as lab:
         for lesson in [*sorted(lab.folder.glob("[0-9]*.ipynb")), lab.folder / "atlas.ipynb"]:
             if not lesson.name.startswith(tuple(options.lessons)):
