@@ -19,7 +19,6 @@ from fomlab.problems.games import MatrixGame
 from fomlab.problems.problem import Problem
 from fomlab.running.trace import Trace
 
-FIRST_TIME = 0.5  # in default steps: where the clock's axis begins
 RUNAWAY = 3  # a path that goes this many times as far as the flows may leave the view
 SHARES = (-0.04, 1.04)  # from 0 to 1, with a margin
 DEEPEST = 1e-10  # a log axis ends this far below the start's gap, at most
@@ -32,7 +31,7 @@ class Drawing:
     def __init__(self, race: Race, opening: Outcome, averaged: Outcome) -> None:
         self.problem = race.problem
         self.xlabel = "time t" if race.has_true_time else "time, in default steps"
-        self.xlim = FIRST_TIME * race.until / race.length, race.until
+        self.xlim = race.first, race.until
         self.gap_limits = _gap_limits(self.problem, opening, averaged)
         self.has_paths = _fits_a_plane(self.problem)
         self.has_distances = bool(opening.distances) and not self.has_paths

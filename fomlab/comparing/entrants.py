@@ -36,6 +36,7 @@ class Entrant:
     method: Method
     scaling: Scaling
     is_player: bool
+    lacks_a_step: bool
 
     def at(self, step: float, noise: float) -> Method:
         """The method with its step multiplied by `step`, under noise of this variance."""
@@ -106,9 +107,9 @@ def _entrant(problem: Problem, maker: Any) -> Entrant:
         raise TypeError(_not_a_method(function, method))
 
     how = scaling(method)
-    if lacks_a_step:
-        how = how._replace(remark="has no default step, so the slider is its step")
-    return Entrant(with_settings(method.name, shown), how.times(1), how, is_player)
+    return Entrant(
+        with_settings(method.name, shown), how.times(1), how, is_player, lacks_a_step
+    )
 
 
 def _require_uncalled(function: Any) -> None:

@@ -53,11 +53,11 @@ def outcome(race: Race, step: float, noise: float, q: float | None) -> Outcome:
                 found.notes.append(f"{flow.trace.name} is too slow to follow further")
         else:
             found.notes.append(flow)
-        found.notes += _remarks(lane, step, noise, q)
 
         try:
+            found.notes += _remarks(lane, step, noise, q)
             trace = race.run(lane, step, noise, q)
-        except (ValueError, ArithmeticError) as error:  # such as a step that it refuses
+        except Exception as error:  # a step that it refuses, or anything in a learner's code
             found.notes.append(f"{label} failed: {_first_sentence(error)}")
             found.errors.append(error)
             continue
@@ -81,14 +81,16 @@ def _stands_still(trace: Trace) -> bool:
 
 
 def _first_sentence(error: Exception) -> str:
-    return str(error).split(". ")[0].removesuffix(".")
+    return str(error).split(". ")[0].removesuffix(".") or type(error).__name__
 
 
 def _remarks(lane: Lane, step: float, noise: float, q: float | None) -> list[str]:
     """What the controls that have been moved do not do to this entrant."""
     entrant = lane.entrant
     remarks = []
-    if step != 1 and entrant.scaling.remark:
+    if entrant.lacks_a_step:
+        remarks.append("has no default step, so the slider is its step")
+    elif step != 1 and entrant.scaling.remark:
         remarks.append(entrant.scaling.remark)
     if noise and entrant.method.problem.meter.batch:
         remarks.append("keeps its minibatches, and gets no other noise")

@@ -59,7 +59,7 @@ class Race:
     1/L and 1/√L. If those are far apart, each is counted in its own methods' default steps.
 
     length: how many default steps the picture shows.
-    until: the end of the figure's clock.
+    first, until: where the figure's clock begins and ends.
     """
 
     def __init__(self, problem: Problem, entrants: Sequence[Entrant]) -> None:
@@ -70,7 +70,8 @@ class Race:
         self._flows: dict[object, Followed | str] = {}
 
         clocks = {each: _clock(each.method, self.length) for each in entrants}
-        ends = {each: _shared_end(each, clocks) for each in entrants}
+        typical = [each for each in entrants if _is_typical(each, self.length)]
+        ends = {each: _shared_end(each, clocks, typical) for each in entrants}
         self.has_true_time = max(ends.values()) < ALIKE * min(ends.values())
         self.until = max(ends.values()) if self.has_true_time else float(self.length)
         self.lanes = []
@@ -79,6 +80,8 @@ class Race:
             strides = np.diff(clocks[each], prepend=0)
             is_steady = bool(np.allclose(strides, strides[0], atol=0))
             self.lanes.append(Lane(each, until, until / self.until, is_steady))
+        first_steps = [clocks[lane.entrant][0] / lane.unit for lane in self.lanes]
+        self.first = min(*first_steps, self.until / self.length) / 2
 
     def run(self, lane: Lane, step: float, noise: float, q: float | None) -> Trace:
         """The lane's run on its own clock, with the average for q as its one curve."""
@@ -99,7 +102,7 @@ class Race:
         until = lane.until / lane.entrant.clock_speed(step)
         key = method.theory.flow, repr(flow_settings(method)), until
         if key not in self._flows:
-            first = SHORTEST_STEP * lane.until / self.length
+            first = SHORTEST_STEP * self.first * lane.unit
             try:
                 with warnings.catch_warnings(action="ignore"):  # the runs raise the same doubts
                     self._flows[key] = followed(method.flow(), first, until, self.records)
@@ -137,11 +140,21 @@ def _clock(method: Method, steps: int) -> list[float]:
     return times
 
 
-def _shared_end(entrant: Entrant, clocks: dict[Entrant, list[float]]) -> float:
+def _is_typical(entrant: Entrant, steps: int) -> bool:
+    """Whether its steps are of a size that suits the problem."""
+    if entrant.lacks_a_step or searches(entrant.method):
+        return False
+    with warnings.catch_warnings(action="ignore"):
+        return not run(entrant.method, steps, record=1).diverged
+
+
+def _shared_end(
+    entrant: Entrant, clocks: dict[Entrant, list[float]], typical: list[Entrant]
+) -> float:
     """The time that is typical of the default runs along this entrant's flow."""
     flow = entrant.method.theory.flow
     mates = [each for each in clocks if flow and each.method.theory.flow is flow] or [entrant]
-    regular = [each for each in mates if not searches(each.method)]
+    regular = [each for each in mates if each in typical]
     return median_high(clocks[each][-1] for each in regular or mates)
 
 

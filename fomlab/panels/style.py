@@ -40,7 +40,7 @@ METHODS = {
     "agd": Look(ORANGE, "^"),
     "axgd": Look(INDIGO, "D"),
     "amd_implicit": Look(GREEN, "P"),
-    "sgd": Look(SKY, "o"),
+    "sgd": Look(SKY, "p"),
     "fista": Look(RED, "X"),
     "universal_axgd": Look(WINE, "*"),
     "heavy_ball": Look(RED, "h"),

@@ -227,6 +227,23 @@ def test_a_learners_step_is_found_or_taken_from_the_slider():
     assert curve(gaps, "hidden").x[0] == pytest.approx(0.25 / 40)
 
 
+@pytest.mark.parametrize("wild", [no_default, partial(fl.proximal_point, step=1e3), falling])
+def test_a_method_with_steps_of_another_size_leaves_the_others_in_view(wild):
+    _, gaps = fl.compare(BOWL, wild, fl.gd)()
+    (left, right), mark = gaps.xlim, curves(gaps)["gd"]
+    assert left < mark.x[0] and mark.x[9] < right and left < curves(gaps)["flow"].x[40]
+
+
+def test_any_error_of_a_learners_method_at_one_stop_is_only_a_note():
+    @fl.method
+    def touchy(problem, step=0.01):
+        assert step < 0.02
+        yield from no_default.theory.update(problem, step)
+
+    _, gaps = fl.compare(BOWL, touchy, fl.gd)(step=3, noise=1)
+    assert "gd" in curves(gaps) and any("touchy failed: assert" in n for n in gaps.notes)
+
+
 def test_a_control_that_means_nothing_leaves_a_method_alone_and_says_so():
     def restarted(problem):
         return fl.restart(fl.axgd(problem), every=5)

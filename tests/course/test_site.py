@@ -198,6 +198,8 @@ def test_a_phone_shows_every_panel_under_a_tab_and_downloads_them_all(visitor):
     for third in np.array_split(picture, 3, axis=1):  # each holds a photograph, and not a blank
         assert np.mean(third < 250) > 0.4
     expect(figure.locator(".fomlab-panel img")).to_be_visible()
+    page.set_viewport_size({"width": 390, "height": 300})  # where nothing could fit
+    assert overhang(figure) > 0
 
 
 @pytest.mark.parametrize("name", PAGES)
