@@ -40,7 +40,7 @@ class Entrant:
 
     def at(self, step: float, noise: float) -> Method:
         """The method with its step multiplied by `step`, under noise of this variance."""
-        method = self.scaling.times(step)
+        method = self.scaling.multiplied(step)
         meter = method.problem.meter
         if meter.batch:  # Gaussian noise would take the place of the minibatches
             return method
@@ -108,7 +108,7 @@ def _entrant(problem: Problem, maker: Any) -> Entrant:
 
     how = scaling(method)
     return Entrant(
-        with_settings(method.name, shown), how.times(1), how, is_player, lacks_a_step
+        with_settings(method.name, shown), how.multiplied(1), how, is_player, lacks_a_step
     )
 
 

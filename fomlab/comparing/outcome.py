@@ -47,7 +47,7 @@ def outcome(race: Race, step: float, noise: float, q: float | None) -> Outcome:
         label = lane.entrant.label
         flow = race.flow(lane, step)
         if isinstance(flow, Followed):
-            settings = flow_settings(lane.entrant.scaling.times(step))
+            settings = flow_settings(lane.entrant.scaling.multiplied(step))
             flows.append(_Drawn(lane.to_figure(flow.averaged(q), step), settings))
             if not flow.is_whole:
                 found.notes.append(f"{flow.trace.name} is too slow to follow further")

@@ -23,13 +23,14 @@ from fomlab.running.trace import Trace
 # How many default steps the picture shows.
 LONGEST_DESCENT = 100
 LONGEST_CIRCLING = 50  # of a saddle problem, whose laps would blot each other out
-SHORTEST = 10
+SHORTEST_DESCENT = 10
 SOLVED = 1e-8  # a descent ends once every gap has fallen to this share of the start's
 
 SHORTEST_STEP = 0.1  # the least factor on the step that still reaches the end of the picture
 ALIKE = 1.5  # flows whose methods' steps differ by less than this factor share the true time
 MOST_RECORDS = 300  # of a curve
 FEWEST_RECORDS = 20
+FIRST_STEPS = 10  # are all recorded, since a log axis spreads them out
 MOST_NUMBERS = 5_000_000  # in the points of a curve, which makes 40 MB
 
 
@@ -96,7 +97,7 @@ class Race:
 
     def flow(self, lane: Lane, step: float) -> Followed | str:
         """The lane's flow on its own clock, or why there is none. Lanes may share one."""
-        method = lane.entrant.scaling.times(step)
+        method = lane.entrant.scaling.multiplied(step)
         if method.theory.flow is None:
             return f"{lane.entrant.label} has no flow"
         until = lane.until / lane.entrant.clock_speed(step)
@@ -128,7 +129,7 @@ def _length(problem: Problem, entrants: Sequence[Entrant]) -> int:
     tol = SOLVED * max(problem.gap(problem.start), 0)
     with warnings.catch_warnings(action="ignore"):  # the figure's own runs will warn
         trials = [run(each.method, LONGEST_DESCENT, tol=tol) for each in entrants]
-    return int(max(trial.steps.max(initial=SHORTEST) for trial in trials))
+    return int(max(trial.steps.max(initial=SHORTEST_DESCENT) for trial in trials))
 
 
 def _clock(method: Method, steps: int) -> list[float]:
@@ -176,8 +177,8 @@ def _marks(expected: int, most: int, records: int) -> list[int]:
     A run of the expected length gets about `records` at most. A slower clock goes on beyond
     that, with records ever further apart.
     """
-    stride = math.ceil(expected / (records - FEWEST_RECORDS / 2))
-    marks = [*range(1, FEWEST_RECORDS // 2), *range(FEWEST_RECORDS // 2, expected + 1, stride)]
+    stride = math.ceil(expected / (records - FIRST_STEPS))
+    marks = [*range(1, FIRST_STEPS), *range(FIRST_STEPS, expected + 1, stride)]
     while marks[-1] < most:
         marks.append(marks[-1] + stride * math.ceil(marks[-1] / expected))
     return marks

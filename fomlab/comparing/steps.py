@@ -28,12 +28,12 @@ NUDGE = 0.999  # a step this much shorter shows how fast a measure changes
 class Scaling(NamedTuple):
     """How the step control acts on one method.
 
-    times: given a factor, the method with its step multiplied by that.
+    multiplied: given a factor, the method with its step multiplied by that.
     remark: what to tell the reader who moves the control, if it does less than they expect.
     acts: False if the control leaves the method alone.
     """
 
-    times: Callable[[float], Method]
+    multiplied: Callable[[float], Method]
     remark: str = ""
     acts: bool = True
 
@@ -43,7 +43,7 @@ def scaling(method: Method) -> Scaling:
     if "step" not in method.settings:
         return Scaling(lambda _: method, "has no step to set", acts=False)
     if scaled_schedule(method):
-        return Scaling(partial(_with_schedule_times, method))
+        return Scaling(partial(_with_scaled_schedule, method))
     step = method.settings["step"] or default_step(method)
     if step is None:
         remark = "keeps its own steps, unless it is given a step="
@@ -58,7 +58,7 @@ def searches(method: Method) -> bool:
     return is_aggressive or is_one_of(method, pdal, mirror_prox_linesearch, universal_axgd)
 
 
-def _with_schedule_times(method: Method, factor: float) -> Method:
+def _with_scaled_schedule(method: Method, factor: float) -> Method:
     """No theorem of the method speaks of other steps, so they get no bound."""
     update = scaled_schedule(method)
     if update is None or factor == 1:

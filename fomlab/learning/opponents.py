@@ -105,7 +105,9 @@ def multiplicative_weights(n: int, G: float, step: float = 1.0) -> Plays:
     >>> match.last.point[0].round(3).tolist()
     [0.0, 1.0, 0.0]
     """
-    simplex, rate, logits = EntropicSimplex(n), positive("step", step) / G, np.zeros(n)
+    simplex = EntropicSimplex(n)
+    rate = positive("step", step) / G
+    logits = np.zeros(n)
     for t in count(1):
         loss = yield Play(simplex.mirror(logits))
         logits = logits - rate / math.sqrt(t) * loss

@@ -101,7 +101,10 @@ def omd(n: int, G: float, step: float = 1.0) -> Plays:
     regret 869
     """
     simplex, eta = EntropicSimplex(n), positive("step", step) / (2 * G)
-    average, logits, total, before = simplex.center, np.zeros(n), np.zeros(n), None
+    average = simplex.center
+    logits = np.zeros(n)
+    total = np.zeros(n)  # of the hidden losses so far
+    before = None  # the previous hidden loss
     for t in count(1):
         seen = yield Play(average, "OMD")
         hidden, total = t * seen - total, t * seen  # the loss behind the rival's average
@@ -227,7 +230,9 @@ def modified_omd(n: int, G: float, horizon: int) -> Plays:
     """
     simplex, T = EntropicSimplex(n), whole("horizon", horizon)
     x = u = center = simplex.center
-    before, changes, eta = np.zeros(n), 0.0, 1 / 11
+    before = np.zeros(n)  # the previous loss
+    changes = 0.0  # the sum of the losses' squared changes
+    eta = 1 / 11
     while True:
         loss = (yield Play(x)) / G
         u = simplex.move(u, loss, eta)
